@@ -37,7 +37,7 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
   links <- link_names(fit$channels, choose_links(fit$channels, from, to))
   plan <- plan_for(fit, options)
   check_trial_count(trial_count(fit), "the fit")
-  linked <- linked_problem(fit, fit_links(fit, from, to))
+  linked <- linked_problem(fit, locate_links(fit, links))
   check_baseline_data(linked, window)
   caution <- caution_few_trials(trial_count(fit), "the fit")
 

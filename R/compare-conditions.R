@@ -82,7 +82,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   }
   fits <- lapply(setups, fit_setup, order)
   plan <- plan_for(fits[[1L]], options)
-  linked <- lapply(fits, linked_problem, fit_links(fits[[1L]], from, to))
+  linked <- lapply(fits, linked_problem, locate_links(fits[[1L]], links))
   signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), options$count)
   findings <- with_runner("Testing", nrow(links), fits[[1L]]$control$threads, function(runner) {
     shared <- share_noise_level(linked)

@@ -75,10 +75,9 @@ closed_systems <- function(fit) {
     return(list(fit))
   }
   d <- length(fit$channels)
-  links <- fit_links(fit)
   lapply(pmin(seq(1L, d, 2L), d - 1L), function(first) {
     pair <- first + 0:1
-    part <- fit$parts[[links$part[links$from == pair[1L] & links$to == pair[2L]]]]
+    part <- fit$parts[[fit_links(fit, pair[1L], pair[2L])$part]]
     part$targets <- part$sources <- 1:2
     replace_fields(
       fit,

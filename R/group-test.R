@@ -150,9 +150,7 @@ group_members <- function(n, n_other, count) {
 subject_strengths <- function(fits, paired, links, plan) {
   subject <- rep_len(seq_len(length(fits) / (1 + paired)), length(fits))
   by_subject <- lapply(split(fits, subject), function(own) {
-    linked <- lapply(own, function(fit) {
-      linked_problem(fit, fit_links(fit, unique(links$from), unique(links$to)))
-    })
+    linked <- lapply(own, function(fit) linked_problem(fit, locate_links(fit, links)))
     strengths <- link_strengths(linked, own[[1L]], plan)
     if (paired) lapply(strengths, function(x) x[1L, ] - x[2L, ]) else strengths
   })

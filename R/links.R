@@ -20,10 +20,19 @@ link_names <- function(channels, links) {
   list2DF(list(from = channels[links$from], to = channels[links$to]))
 }
 
-#' The links of a fit, with the `part` that models each, and its `target` and `source` in that part
+#' The links that `from` and `to` name, as `locate_links()` gives them
 #' @noRd
 fit_links <- function(fit, from = NULL, to = NULL) {
-  links <- choose_links(fit$channels, from, to)
+  locate_links(fit, link_names(fit$channels, choose_links(fit$channels, from, to)))
+}
+
+#' Find links in a fit
+#' @param named Data frame of channel names, `from` and `to`.
+#' @return For each row, the channel indices `from` and `to`, the `part` that models the link, and
+#'   its `target` and `source` in that part.
+#' @noRd
+locate_links <- function(fit, named) {
+  links <- list2DF(lapply(named[c("from", "to")], match, fit$channels))
   owner <- matrix(0L, length(fit$channels), length(fit$channels))
   for (i in seq_along(fit$parts)) owner[fit$parts[[i]]$sources, fit$parts[[i]]$targets] <- i
   links$part <- owner[cbind(links$from, links$to)]
@@ -34,7 +43,7 @@ fit_links <- function(fit, from = NULL, to = NULL) {
 }
 
 #' A fit's data and links, as the core takes them
-#' @param links The result of `fit_links()`.
+#' @param links The result of `locate_links()`.
 #' @noRd
 linked_problem <- function(fit, links) {
   problem <- core_problem(fit)

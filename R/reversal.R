@@ -71,16 +71,13 @@ describe_reversal <- function(marks) {
 #' @noRd
 passes_reversal <- function(fit, table) {
   problem <- core_problem(fit)
-  links <- fit_links(fit)
-  from <- match(table$from, fit$channels)
-  to <- match(table$to, fit$channels)
-  link <- match(paste(from, to), paste(links$from, links$to))
+  links <- locate_links(fit, table)
   first <- match(table$start, fit$time)
   last <- match(table$end, fit$time)
-  key <- paste(link, first, last)
+  key <- paste(links$from, links$to, first, last)
   distinct <- which(!duplicated(key))
   passes <- vapply(distinct, function(i) {
-    sides <- both_directions(fit, problem, links[link[i], ], first[i]:last[i])
+    sides <- both_directions(fit, problem, links[i, ], first[i]:last[i])
     evidence <- reversal_evidence(sides, problem$trials)
     isTRUE(evidence[["p_value"]] <= 0.1 && evidence[["fall"]] >= evidence[["causality"]] / 2)
   }, TRUE)
@@ -88,7 +85,7 @@ passes_reversal <- function(fit, table) {
 }
 
 #' A pair's regression at some times, as recorded and reversed
-#' @param link A row of `fit_links()`.
+#' @param link A row of `locate_links()`.
 #' @param times Indices into `fit$time`, in a run.
 #' @return Two matrices with a row for each trial within each time, and columns for the target, the
 #'   source, the target's terms and the source's. Rows are weighted by the target's noise, and are

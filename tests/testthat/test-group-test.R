@@ -63,6 +63,20 @@ test_that("each design finds a burst whose sign differs between subjects", {
   expect_equal(reversed$effect, -results[[2L]]$table$effect)
 })
 
+test_that("with three channels, each link gets its own strength", {
+  set.seed(5)
+  fits <- replicate(8, fit_bss(chain(10, n_samples = 60), 2), simplify = FALSE)
+  fits[[2L]] <- update(fits[[2L]], channels = c("y", "x", "z"))
+  result <- group_test(fits)
+  found <- significant_clusters(result)
+  expect_setequal(paste(found$from, found$to), c("x z", "z y"))
+  for (i in seq_len(nrow(result$links))) {
+    link <- result$links[i, ]
+    alone <- group_test(fits, from = link$from, to = link$to)$table
+    expect_equal(merge(link, result$table)$mass, alone$mass)
+  }
+})
+
 test_that("one subject with a huge effect makes no group effect", {
   set.seed(4)
   result <- group_test(c(subject_group(30, 3, n_samples = 80), uncoupled))
