@@ -129,7 +129,9 @@ choose_contrast <- function(condition, contrast) {
 #' @noRd
 split_setup <- function(setup, labels) {
   lapply(stats::setNames(nm = labels), function(label) {
-    setup$epochs <- keep_trials(setup$epochs, which(setup$epochs$condition == label))
+    own <- which(setup$epochs$condition == label)
+    numbers <- trial_numbers(setup)[own]
+    setup$epochs <- structure(keep_trials(setup$epochs, own), kept_trials = numbers)
     setup
   })
 }

@@ -1,7 +1,5 @@
 # What the tests of differences and of groups share.
 
-trial_count <- function(setup) dim(setup$epochs$data)[3L]
-
 #' Refuse fewer trials than can be halved and flipped
 #' @param count Whole number of trials.
 #' @param owner String: whose trials they are.

@@ -123,10 +123,6 @@ assess_convergence <- function(fit) {
   )
 }
 
-#' The numbers that a fit's trials had before dead ones were left out
-#' @noRd
-trial_numbers <- function(fit) attr(fit$epochs, "kept_trials")
-
 assess_trials <- function(errors, fit) {
   noise <- errors$trial_noise
   if (nrow(noise) < 3L) {

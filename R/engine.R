@@ -22,6 +22,12 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
   setup
 }
 
+trial_count <- function(setup) dim(setup$epochs$data)[3L]
+
+#' The numbers that a setup's trials have in the user's epochs
+#' @noRd
+trial_numbers <- function(setup) attr(setup$epochs, "kept_trials")
+
 #' The data as the model sees them
 #' @param setup A setup or a fit.
 #' @return The list that the core takes. `values` has a column for each channel and a row for each

@@ -69,6 +69,14 @@ test_that("gaps, three channels and every mode are handled", {
   }
 })
 
+test_that("the diagnosis of a condition's fit numbers its trials as the user does", {
+  x <- differing
+  x$data[, "y", 20] <- 6 * x$data[, "y", 20]
+  diagnosis <- diagnose(compare(x)$fits$b)
+  expect_match(as.data.frame(diagnosis)$remedy, "Look at trial 20,", all = FALSE)
+  expect_setequal(layers_of(plot(diagnosis), "GeomPoint")[[1]]$x, 15:44)
+})
+
 test_that("conditions are chosen by label, in a factor's order", {
   expect_identical(choose_contrast(factor(c("a", "b", NA), c("c", "b", "a")), NULL), c("b", "a"))
   expect_identical(choose_contrast(c(10, 9, 1e5), c(1e5, 9)), c("100000", "9"))
