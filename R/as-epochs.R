@@ -121,10 +121,11 @@ axis_rate <- function(time, sampling_rate = NULL) {
 #' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
 #'   them, `units` and `rounding` for each channel, and `history`.
 #' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
-#'   rates must agree. A new `start` moves the source's events with the samples.
+#'   rates must agree. The source's events stay on their samples.
 #' @noRd
 epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
   stated <- parts$sampling_rate
+  stretch <- 1
   if (!is.null(sampling_rate) && !is.null(stated)) {
     check_number(stated, 0, open = TRUE, name = "sampling_rate")
     if (abs(check_number(sampling_rate, 0, open = TRUE) / stated - 1) > 1e-3) {
@@ -133,9 +134,12 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
         signif(stated, 7L), " Hz. Leave the argument out; downsample() lowers the rate."
       )
     }
+    stretch <- stated / sampling_rate
   }
-  if (!is.null(start) && is.data.frame(parts$events)) {
-    parts$events$time <- parts$events$time + check_number(start) - (parts$start %||% 0)
+  if (is.data.frame(parts$events) && (!is.null(start) || stretch != 1)) {
+    origin <- parts$start %||% 0
+    parts$events$time <- check_number(start %||% origin, name = "start") +
+      (parts$events$time - origin) * stretch
   }
   given <- Filter(Negate(is.null), list(sampling_rate = sampling_rate, start = start, ...))
   arguments <- parts[intersect(names(parts), setdiff(stated_fields, names(given)))]

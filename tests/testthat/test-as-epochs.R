@@ -46,6 +46,14 @@ test_that("events move with a new start, and triggers and units follow new names
   expect_identical(moved$units, c(a = "uV"))
 })
 
+test_that("events stay on their samples when the sampling rate is rounded", {
+  events <- data.frame(time = 2 + 29000 / 511.6, label = "a")
+  x <- as_epochs(cbind(a = 0:29999), 511.6, start = 2, events = events)
+  for (start in list(NULL, -1)) {
+    expect_equal(as.array(cut_epochs(as_epochs(x, 512, start), "a", c(0, 0.1)))[[1L]], 29000)
+  }
+})
+
 test_that("bad arguments are named", {
   values <- sample_values(10L, 2L)
   expect_refusal(as_epochs(letters, 100), "argument", "`x`")
