@@ -142,13 +142,14 @@ events_at <- function(position, label, parts, trial = rep(NA, length(position)))
   new_events(trial[valid], time[valid], label[valid])
 }
 
-#' Each trial's condition: the label of its event at time 0, if every trial has one
+#' Each trial's condition: the label of its event nearest to time 0, if all have one there
 #' @noRd
 locking_labels <- function(parts) {
   n <- dim(parts$data)[3L]
   events <- parts$events
-  locking <- which(abs(as.numeric(events$time)) * parts$sampling_rate < 1 &
-                     !events$label %in% boundary_labels)
+  distance <- abs(as.numeric(events$time)) * parts$sampling_rate
+  locking <- which(distance < 1 & !events$label %in% boundary_labels)
+  locking <- locking[order(distance[locking])]
   first <- locking[match(seq_len(n), events$trial[locking])]
   if (n > 1L && !anyNA(first)) events$label[first]
 }

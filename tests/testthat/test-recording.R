@@ -16,3 +16,9 @@ test_that("a time axis of almost nothing but gaps is refused", {
   path <- write_edf(edf_signal_list(sample_values()), onsets = c(0, 1, 1e6))
   expect_refusal(read_epochs(path), "limit", "gaps")
 })
+
+test_that("an event just before time 0 does not name the condition", {
+  event <- data.frame(type = c("cue", "a", "cue", "b"), latency = c(13, 14, 37.5, 38))
+  path <- write_mat(eeglab_fields(sample_values(24L, 2L), event, -13 / 250), "x.set")
+  expect_identical(read_epochs(path)$condition, c("a", "b"))
+})
