@@ -170,6 +170,9 @@ read_fieldtrip <- function(raw, pick) {
     mat_values(mat_field(raw, "fsample")) %||% axis_rate(times[[which.max(lengths(times))]])
   )
   for (time in times) axis_rate(time, rate)
+  if (on_running_clock(vapply(times, min, 0), vapply(times, max, 0))) {
+    times <- lapply(times, function(time) time - time[1L])
+  }
   starts <- vapply(times, `[`, 0, 1L)
   header <- mat_field(raw, "hdr")
   own <- match(labels[index], mat_strings(mat_field(header, "label")))
@@ -192,7 +195,7 @@ fieldtrip_events <- function(raw, times) {
     return(NULL)
   }
   labels <- mat_column(events, "value", text = TRUE)[seq_along(sample)]
-  labels <- ifelse(nzchar(labels), labels, mat_column(events, "type", text = TRUE))
+  labels <- ifelse(!is.na(labels) & nzchar(labels), labels, mat_column(events, "type", text = TRUE))
   do.call(rbind, lapply(seq_along(times), function(trial) {
     position <- round(sample - first[trial]) + 1
     inside <- which(position >= 1 & position <= length(times[[trial]]))

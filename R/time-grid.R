@@ -223,11 +223,7 @@ settle_rate <- function(fit, unit) {
 align_trials <- function(fit, trial, unit, rate) {
   first <- fit$first * unit
   last <- first + vapply(split(fit$sample, trial), max, 0) / rate
-  if (max(first) > min(last)) {
-    inform(
-      "time", "The trials have no time in common, so each is counted from its own first sample. ",
-      "Give `start` to say when that is."
-    )
+  if (on_running_clock(first, last)) {
     return(list(sample = fit$sample + 1, start = 0))
   }
   start <- min(first)
@@ -235,4 +231,18 @@ align_trials <- function(fit, trial, unit, rate) {
   whole <- round(start * rate) / rate
   if (abs(whole - start) <= max(0.75 * fit$spread * unit, 1e-9 / rate)) start <- whole
   list(sample = fit$sample + round((first - min(first)) * rate)[trial] + 1, start = start)
+}
+
+#' Whether trials have no time in common, which is then reported
+#' @param first,last Numbers: the times of each trial's first and last samples.
+#' @noRd
+on_running_clock <- function(first, last) {
+  apart <- max(first) > min(last)
+  if (apart) {
+    inform(
+      "time", "The trials have no time in common, so each is counted from its own first sample. ",
+      "Give `start` to say when that is."
+    )
+  }
+  apart
 }

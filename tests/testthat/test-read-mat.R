@@ -34,6 +34,16 @@ test_that("FieldTrip trials are aligned by their own times", {
   expect_identical(x$condition, c("10", "20"))
 })
 
+test_that("FieldTrip segments of one recording each start at 0, with their events", {
+  fields <- fieldtrip_fields(values)
+  fields$time <- list(0:23 / 250, 24:47 / 250)
+  fields$sampleinfo <- rbind(c(1, 24), c(25, 48))
+  fields$cfg <- list(event = data.frame(type = "key", sample = 30))
+  expect_message(x <- read_epochs(write_mat(list(data = fields))), "no time in common")
+  expect_identical(as.array(x), values)
+  expect_equal(x$events, data.frame(trial = 2L, time = 0.02, label = "key"))
+})
+
 test_that("a plain array takes the times beside it, and one of several must be named", {
   path <- write_mat(list(a = values, b = -values, times = (-2:21) * 4))
   expect_refusal(read_epochs(path), "variable", "\"a\", \"b\"")
