@@ -179,6 +179,7 @@ natural_rank <- function(labels) {
 place_rows <- function(time, trial, channel, long, sampling_rate, time_unit) {
   if (is.null(time)) {
     series <- pair_ids(trial, channel)
+    warn_joined_trials(series[order(rep_len(channel, length(series)))])
     return(list(
       sample = sequence(tabulate(series))[order(order(series))], start = 0,
       sampling_rate = sampling_rate %||% abort_no_rate("There is no time column")
@@ -195,6 +196,20 @@ place_rows <- function(time, trial, channel, long, sampling_rate, time_unit) {
   grid <- time_grid(time[first], trial[first], sampling_rate, time_unit)
   grid$sample <- grid$sample[match(moment, moment[first])]
   grid
+}
+
+#' Without times, only the order of the rows can show that two trials share a label
+#' @param series Whole numbers from 1: each row's pair of trial and channel, channel by channel.
+#' @noRd
+warn_joined_trials <- function(series) {
+  runs <- rle(series)$lengths
+  # Trials that alternate from row to row are a layout, and no sign of a fault.
+  if (length(runs) > max(series) && stats::median(runs) > 1) {
+    warn(
+      "joined_trial", "Separate stretches of rows have the same trial, and were joined end to ",
+      "end. If trials are counted afresh in each block or condition, give each its own label."
+    )
+  }
 }
 
 trial_conditions <- function(labels, trial) {

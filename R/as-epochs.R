@@ -6,8 +6,8 @@
 #' @param x The data:
 #' * a numeric array (time x channel x trial) or matrix (time x channel);
 #' * a list of such matrices, one for each trial;
-#' * a list with the array as `x` or `data`, and `sampling_rate`, `time` or both; it may also have
-#'   `start`, `condition` and `events`;
+#' * a list with the array as `x` or `data`, and `sampling_rate`, `time` (seconds) or both; it may
+#'   also have `start`, `condition` and `events`;
 #' * a data frame in long or wide form: see [as_epochs.data.frame()];
 #' * a time series (`ts`) whose unit of time is the second;
 #' * an `eeg_data` or `eeg_epochs` object of eegUtils, or an `eeg_lst` of eeguana.
@@ -17,7 +17,8 @@
 #' @param ... Passed between methods; an unknown argument is an error.
 #' @param dims Character vector: the order of the array's dimensions, such as
 #'   `c("trial", "channel", "time")`. By default it is taken from `names(dimnames(x))`, or else it
-#'   is time, channel, trial; an array that would then have more channels than samples is refused.
+#'   is time, channel, trial. An array that would then have more channels than samples is refused,
+#'   and one with more trials than samples gives a warning.
 #' @param channel_names Character vector with a name for each channel. By default they are the names
 #'   in `x`, or `"ch1"`, `"ch2"` and so on.
 #' @param condition Vector with a label for each trial, or `NULL`.
@@ -47,6 +48,9 @@ as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims =
   data <- orient_array(x, dims)
   if (is.null(sampling_rate)) {
     abort("sampling_rate", "The data do not state a sampling rate. Give `sampling_rate`, in Hz.")
+  }
+  if (is.null(dims) && !names_its_dims(x) && dim(data)[3L] > dim(data)[1L]) {
+    warn_assumed_dims(dim(x))
   }
   channels <- check_channel_names(channel_names %||% dimnames(data)[[2L]], dim(data)[2L])
   attributes(data) <- list(dim = unname(dim(data)), dimnames = list(NULL, channels, NULL))
@@ -96,7 +100,14 @@ as_epochs.list <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NU
   parts$data <- orient_array(x[[field[1L]]], dims)
   if (!is.null(x[["time"]])) {
     time <- check_number(x[["time"]], size = dim(parts$data)[1L], name = "time")
-    parts$sampling_rate <- axis_rate(time, parts$sampling_rate %||% sampling_rate)
+    stated <- parts$sampling_rate %||% sampling_rate
+    parts$sampling_rate <- axis_rate(time, stated)
+    if (is.null(stated) && parts$sampling_rate < 10) {
+      warn(
+        "time_unit", "`time` rises by ", signif(1 / parts$sampling_rate, 6L), " and was read as ",
+        "seconds. Convert it if it is in another unit, or give `sampling_rate` to confirm."
+      )
+    }
     parts$start <- time[1L]
   }
   epochs_from_parts(parts, sampling_rate, start, ...)
@@ -181,6 +192,20 @@ standard_dims <- function(dims) {
   unname(ifelse(is.na(known), dims, known))
 }
 
+names_its_dims <- function(x) any(standard_dims(names(dimnames(x))) %in% array_dims)
+
+ask_for_dims <- function(example) {
+  paste0("the order of its dimensions in `dims`, such as c(", enumerate(example), ")")
+}
+
+warn_assumed_dims <- function(size) {
+  usual <- array_dims[seq_along(size)]
+  warn(
+    "dims", "The ", paste(size, collapse = " x "), " array was read as ",
+    paste(usual, collapse = " x "), ". To confirm or change that, give ", ask_for_dims(usual), "."
+  )
+}
+
 default_dims <- function(x) {
   named <- standard_dims(names(dimnames(x)))
   known <- named %in% array_dims
@@ -191,8 +216,7 @@ default_dims <- function(x) {
   if (length(dims) > 1L && dim(x)[2L] > dim(x)[1L]) {
     abort(
       "dims", "Read as ", paste(dims, collapse = " x "), ", this ", paste(dim(x), collapse = " x "),
-      " array would have more channels than samples. Give the order of its dimensions in `dims`, ",
-      "such as c(", enumerate(rev(dims)), ")."
+      " array would have more channels than samples. Give ", ask_for_dims(rev(dims)), "."
     )
   }
   dims

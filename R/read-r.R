@@ -22,8 +22,7 @@ load_or_abort <- function(code) {
 }
 
 object_parts <- function(object, pick, sampling_rate, dims, time_unit, columns) {
-  if (is.numeric(object) && is.array(object) && !stats::is.ts(object) &&
-        !any(standard_dims(names(dimnames(object))) %in% array_dims)) {
+  if (is.numeric(object) && is.array(object) && !stats::is.ts(object) && !names_its_dims(object)) {
     dims <- stored_dims(dim(object), dims, sampling_rate)
   }
   settings <- Filter(Negate(is.null), list(dims = dims, time_unit = time_unit, columns = columns))

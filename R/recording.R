@@ -51,7 +51,7 @@ stored_dims <- function(size, dims, sampling_rate) {
     abort("dims", "Its array is of size ", shape, "; a recording has one to three dimensions.")
   }
   usual <- array_dims[seq_along(size)]
-  ask_dims <- paste0("the order of its dimensions in `dims`, such as c(", enumerate(usual), ")")
+  ask_dims <- ask_for_dims(usual)
   if (is.null(sampling_rate)) {
     abort(
       "sampling_rate", "It holds a ", shape, " array and no sampling rate. Give `sampling_rate`, ",
@@ -60,10 +60,7 @@ stored_dims <- function(size, dims, sampling_rate) {
   }
   if (is.null(dims) && length(size) > 1L) {
     if (any(size[-1L] >= size[1L])) abort("dims", "Its array is ", shape, ". Give ", ask_dims, ".")
-    warn(
-      "dims", "The ", shape, " array was read as ", paste(usual, collapse = " x "),
-      ". To confirm or change that, give ", ask_dims, "."
-    )
+    warn_assumed_dims(size)
   }
   check_dims(dims %||% usual, size)
 }

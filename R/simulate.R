@@ -39,7 +39,7 @@ simulate_tvvar <- function(coefficients, n_samples = NULL, n_trials = 1, noise =
   burn_in <- check_count(burn_in, min = 0L)
   if (!identical(df, Inf)) check_number(df, 2, open = TRUE)
   check_number(noise_scale, 0, open = TRUE, size = NA)
-  if (!length(noise_scale) %in% c(1L, n, n * d)) {
+  if (!length(noise_scale) %in% c(1L, n) && !identical(dim(noise_scale), c(n, d))) {
     abort_argument("noise_scale", "one number, one for each sample, or time x channel", noise_scale)
   }
   channels <- channels %||% dimnames(path)[[2L]]
@@ -68,7 +68,7 @@ simulate_tvvar <- function(coefficients, n_samples = NULL, n_trials = 1, noise =
   }
   values <- aperm(values[, , burn_in + seq_len(n), drop = FALSE], c(3L, 1L, 2L))
   dimnames(values) <- list(NULL, channels, NULL)
-  as_epochs(values, sampling_rate = sampling_rate, start = start)
+  as_epochs(values, sampling_rate = sampling_rate, start = start, dims = array_dims)
 }
 
 #' @rdname simulate_tvvar

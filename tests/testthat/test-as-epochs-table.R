@@ -29,6 +29,12 @@ test_that("without a time column the rows are the samples", {
   expect_refusal(as_epochs(as.data.frame(matrix(1:40, 2L)), 250), "dims", "Transpose")
 })
 
+test_that("without a time column, trials that share a label are not joined silently", {
+  table <- data.frame(block = rep(1:2, each = 30L), trial = rep(1:3, each = 10L), Fz = 1:60)
+  expect_warning(as_epochs(table, 250), class = "msgranger_warning_joined_trial")
+  expect_silent(as_epochs(replace(table, "trial", 1:3), 250))
+})
+
 test_that("rows that cannot be placed are reported", {
   table <- as.data.frame(table_epochs)
   expect_refusal(as_epochs(table[-c(1L, 3L)]), "time", "columns = c(trial")

@@ -14,6 +14,8 @@ test_that("every order of dimensions gives the same epochs", {
 test_that("neither the sampling rate nor the order of dimensions is guessed", {
   expect_refusal(as_epochs(sample_values()), "sampling_rate")
   expect_refusal(as_epochs(matrix(0, 3, 100), 100), "dims")
+  expect_warning(as_epochs(sample_values(4L, 50L), 100), class = "msgranger_warning_dims")
+  expect_silent(as_epochs(sample_values(4L, 50L), 100, dims = array_dims))
   expect_refusal(as_epochs(sample_values(), 100, dims = c("time", "time", "trial")), "dims")
   expect_refusal(as_epochs(ts(matrix(1:20, 10))), "sampling_rate")
   expect_refusal(as_epochs(noise_epochs(), 200), "sampling_rate", "state 100 Hz")
@@ -31,6 +33,7 @@ test_that("a list or a time series brings its own time axis", {
   expect_identical(x$condition, c("100000", "2"))
   milliseconds <- list(x = sample_values(5L), time = 4 * 0:4, sampling_rate = 250)
   expect_refusal(as_epochs(milliseconds), "time")
+  expect_warning(as_epochs(milliseconds[1:2]), class = "msgranger_warning_time_unit")
   expect_equal(time(as_epochs(ts(matrix(1:8, 4), start = -0.5, frequency = 4))), (-2:1) / 4)
 })
 

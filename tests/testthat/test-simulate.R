@@ -25,7 +25,8 @@ test_that("bad designs are refused", {
   bad <- list(
     list(matrix(0, 2, 3), 10), list(1:3, 10), list(diag(2)), list(array(0, c(5, 2, 2, 1)), 6),
     list(diag(0, 2), 10, noise = matrix(1, 2, 2)), list(diag(0, 2), 10, noise_scale = 1:3),
-    list(diag(0, 2), 10, channels = "a"), list(diag(0, 2), 10, df = 1)
+    list(diag(0, 2), 10, channels = "a"), list(diag(0, 2), 10, df = 1),
+    list(diag(0, 2), 10, noise_scale = matrix(1:20, 2))
   )
   for (arguments in bad) {
     expect_error(do.call(simulate_tvvar, arguments), class = "msgranger_error_argument")
