@@ -153,6 +153,7 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
       (parts$events$time - origin) * stretch
   }
   given <- Filter(Negate(is.null), list(sampling_rate = sampling_rate, start = start, ...))
+  if ("dims" %in% names(given)) abort("argument", "`dims` applies only to arrays. Leave it out.")
   arguments <- parts[intersect(names(parts), setdiff(stated_fields, names(given)))]
   arguments$dims <- array_dims[seq_along(dim(parts$data))]
   x <- do.call(function(...) as_epochs.default(parts$data, ...), c(arguments, given))
@@ -173,7 +174,7 @@ array_dims <- c("time", "channel", "trial")
 #' @noRd
 orient_array <- function(x, dims = NULL) {
   if (!is.numeric(x) || length(x) == 0L || length(dim(x)) > 3L) {
-    abort_argument("x", "numbers in an array of up to three dimensions, or a list of trials", x)
+    abort_argument("x", "numbers in an array of up to three dimensions, or a list of matrices", x)
   }
   if (is.null(dim(x))) dim(x) <- length(x)
   dims <- check_dims(dims %||% default_dims(x), dim(x))
@@ -297,8 +298,15 @@ check_events <- function(events, n) {
   if (is.null(events)) {
     return(NULL)
   }
-  if (!is.data.frame(events) || !all(c("time", "label", if (n > 1L) "trial") %in% names(events))) {
-    abort_argument("events", "a data frame with the columns trial, time and label", events)
+  needed <- c(if (n > 1L) "trial", "time", "label")
+  if (!is.data.frame(events)) {
+    abort_argument("events", paste("a data frame with the columns", enumerate(needed)), events)
+  }
+  if (!all(needed %in% names(events))) {
+    abort(
+      "argument", "`events` lacks ", enumerate(setdiff(needed, names(events))), ". For ",
+      count_of(n, "trial"), ", give a data frame with the columns ", enumerate(needed), "."
+    )
   }
   if (nrow(events) > 0L) {
     new_events(
