@@ -24,7 +24,7 @@ analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
   }
   x <- keep_channels(x, index)
   check_finite_data(x)
-  centred <- centre_trials(x$data)
+  centred <- scaled_deviations(x$data)
   faults <- trial_faults(x$data, centred)
   if (!anyNA(faults)) abort_dead(faults)
   faults[is.na(faults)] <- dependence_faults(
@@ -57,7 +57,7 @@ check_finite_data <- function(x) {
 #'
 #' A series that varies by no more than rounding error becomes exactly zero.
 #' @noRd
-centre_trials <- function(data) {
+scaled_deviations <- function(data) {
   n <- dim(data)[1L]
   unit <- channel_peaks(data)
   data <- data / rep(unit, each = n)

@@ -45,6 +45,7 @@ check_number <- function(x, min = -Inf, max = Inf, open = FALSE, size = 1L, whol
 #' Check whole numbers and return them as integers; see `check_number()`
 #' @noRd
 check_count <- function(x, min = 1L, max = 1e9, size = 1L, name = deparse1(substitute(x))) {
+  # The first check keeps the default `max` out of the usual message.
   check_number(x, min, size = size, whole = TRUE, name = name)
   as.integer(check_number(x, min, max, size = size, whole = TRUE, name = name))
 }

@@ -30,10 +30,11 @@ condition_classes <- function(type, kind) {
 #' List values in a message, quoting text and cutting a long list short
 #' @param x Atomic vector.
 #' @param most Whole number: how many values to show.
+#' @param quote Flag: whether to quote the values.
 #' @noRd
-enumerate <- function(x, most = 8L) {
+enumerate <- function(x, most = 8L, quote = is.character(x)) {
   shown <- utils::head(x, most)
-  if (is.character(shown)) shown <- encodeString(shown, quote = "\"")
+  if (quote) shown <- encodeString(shown, quote = "\"")
   rest <- if (length(x) > most) paste0(" and ", length(x) - most, " more")
   paste0(paste(shown, collapse = ", "), rest)
 }

@@ -7,7 +7,7 @@ dependence_floor <- 1e-8
 
 #' Refuse channels that are dependent throughout, and find the trials in which others are
 #' @param data Array, time x channel x trial, without dead trials.
-#' @param centred `data` after `centre_trials()`.
+#' @param centred `data` after `scaled_deviations()`.
 #' @param joint Flag: whether more than two channels are modelled at once.
 #' @param hidden The epochs' `rounding`.
 #' @return For each trial, its fault or `NA`.

@@ -33,15 +33,6 @@
 #' @name epochs
 NULL
 
-#' Count each label, as in `"left" (40), "right" (38)`
-#' @noRd
-tally_labels <- function(labels, most = 8L) {
-  kinds <- sort(unique(labels), method = "radix", na.last = TRUE)
-  counts <- paste0(encodeString(kinds, quote = "\""), " (", tabulate(match(labels, kinds)), ")")
-  rest <- if (length(kinds) > most) paste0(" and ", length(kinds) - most, " more")
-  paste0(paste(utils::head(counts, most), collapse = ", "), rest)
-}
-
 #' @rdname epochs
 #' @export
 print.msgranger_epochs <- function(x, ...) {

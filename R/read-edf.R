@@ -171,6 +171,18 @@ edf_trigger_events <- function(file, header, record_times) {
   do.call(rbind, events)
 }
 
+#' The samples at which a trigger channel turns to a new code other than 0
+#' @noRd
+trigger_onsets <- function(codes) {
+  codes[is.na(codes)] <- 0
+  if (any(codes != round(codes))) {
+    return(integer())
+  }
+  # A level that is already there at the start and stays is not an onset.
+  before <- c(codes[min(2L, length(codes))], codes[-length(codes)])
+  which(codes != 0 & codes != before)
+}
+
 #' Bring each column of a matrix to `n` rows, by Fourier interpolation or by holding each value
 #' @noRd
 upsample_records <- function(values, n, hold) {

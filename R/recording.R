@@ -24,8 +24,6 @@ stated_count <- function(x, what, min = 1, size = 1L) stated_number(x, what, min
 
 stated_rate <- function(x) stated_number(x, "the sampling rate", 1e-6)
 
-big_number <- function(x) format(x, big.mark = ",", scientific = x >= 1e15, trim = TRUE)
-
 #' Refuse an array that is too large, or that would be almost wholly gaps
 #' @param size Numbers: its dimensions.
 #' @param filled Number: how many of its values the source has.
@@ -111,18 +109,6 @@ calibrate <- function(data, units, gain = 1) {
   gain <- gain * ifelse(is.na(factor), 1, factor)
   for (channel in which(gain != 1)) data[, channel, ] <- data[, channel, ] * gain[channel]
   list(data = data, units = ifelse(is.na(factor), units, "uV"))
-}
-
-#' The samples at which a trigger channel turns to a new code other than 0
-#' @noRd
-trigger_onsets <- function(codes) {
-  codes[is.na(codes)] <- 0
-  if (any(codes != round(codes))) {
-    return(integer())
-  }
-  # A level that is already there at the start and stays is not an onset.
-  before <- c(codes[min(2L, length(codes))], codes[-length(codes)])
-  which(codes != 0 & codes != before)
 }
 
 #' Give events their trials and times from their positions in trials laid end to end

@@ -1,4 +1,4 @@
-# Pieces of printed output that several classes share.
+# Pieces of printed output and of messages that several files share.
 
 #' Print a paragraph
 #' @param ... Pieces of text, which are pasted.
@@ -20,9 +20,11 @@ describe_settings <- function(x) {
   paste(names(x), vapply(x, format, ""), sep = " = ", collapse = ", ")
 }
 
-count_of <- function(n, noun) {
-  paste0(format(n, big.mark = ",", scientific = FALSE), " ", noun, if (n != 1) "s")
+big_number <- function(x) {
+  format(x, big.mark = ",", decimal.mark = ".", scientific = x >= 1e15, trim = TRUE)
 }
+
+count_of <- function(n, noun) paste0(big_number(n), " ", noun, if (n != 1) "s")
 
 short_number <- function(x, digits = 4L) {
   trimws(formatC(x, digits = digits, format = "fg", decimal.mark = "."))
@@ -37,4 +39,12 @@ describe_order <- function(order) {
 print_rows <- function(table, most = 30L) {
   print(utils::head(table, most), digits = 4L, row.names = FALSE)
   if (nrow(table) > most) cat("... and", nrow(table) - most, "more; as.data.frame() has them all\n")
+}
+
+#' Count each label, as in `"left" (40), "right" (38)`
+#' @noRd
+tally_labels <- function(labels, most = 8L) {
+  kinds <- sort(unique(labels), method = "radix", na.last = TRUE)
+  counts <- paste0(encodeString(kinds, quote = "\""), " (", tabulate(match(labels, kinds)), ")")
+  enumerate(counts, most, quote = FALSE)
 }

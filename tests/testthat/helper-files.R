@@ -16,8 +16,6 @@ real_file <- function(...) {
   file.path(folder, ...)
 }
 
-quietly <- function(code) suppressMessages(suppressWarnings(code))
-
 expect_refusal <- function(code, kind, text = NULL) {
   condition <- testthat::expect_error(code, class = paste0("msgranger_error_", kind))
   if (!is.null(text)) testthat::expect_match(conditionMessage(condition), text, fixed = TRUE)

@@ -1,4 +1,5 @@
 grid_of <- function(time, ...) time_grid(time, rep(1L, length(time)), ...)
+quietly <- function(code) suppressMessages(suppressWarnings(code))
 
 test_that("rounded stamps give the true axis, or ask for the rate", {
   for (rate in c(100, 128, 200, 250, 256, 300, 500, 512, 600, 800, 1000, 1024, 2048)) {
