@@ -7,17 +7,34 @@ load_r_code <- function(copy) {
   pkgload::load_all(copy, compile = FALSE, quiet = TRUE)
 }
 
+#' The names that a file assigns at its top level
+assigned_names <- function(file) {
+  assigns <- function(code) {
+    is.call(code) && identical(code[[1L]], as.name("<-")) && is.name(code[[2L]])
+  }
+  vapply(Filter(assigns, as.list(parse(file))), function(code) as.character(code[[2L]]), "")
+}
+
 #' Make the names that scripts assign at their top level known, without running the scripts
 declare_names <- function(files) {
-  for (code in unlist(lapply(files, function(file) as.list(parse(file))))) {
-    named <- is.call(code) && identical(code[[1L]], as.name("<-")) && is.name(code[[2L]])
-    if (named && !exists(as.character(code[[2L]]), globalenv())) {
-      assign(as.character(code[[2L]]), function(...) NULL, globalenv())
-    }
+  for (name in unlist(lapply(files, assigned_names))) {
+    if (!exists(name, globalenv())) assign(name, function(...) NULL, globalenv())
+  }
+}
+
+#' Refuse a name that files of one scope define twice: R silently takes the later one
+check_defined_once <- function(files) {
+  defined <- lapply(files, assigned_names)
+  homes <- split(rep(files, lengths(defined)), unlist(defined))
+  twice <- vapply(homes[lengths(homes) > 1L], toString, "")
+  if (length(twice) > 0L) {
+    fail("defined more than once: ", toString(paste0(names(twice), " (", twice, ")")), ".")
   }
 }
 
 check_lint <- function() {
+  check_defined_once(Sys.glob(c("R/*.R", "tests/testthat/helper-*.R")))
+  check_defined_once(Sys.glob("tools/lib/*.R"))
   # lintr looks names up in the loaded package and its test helpers, then in this session.
   load_r_code(copy_sources(".", "tests"))
   declare_names(list.files("bench", "[.]R$", recursive = TRUE, full.names = TRUE))

@@ -4,7 +4,7 @@
 #' @param also Character vector: further folders.
 source_files <- function(root, also = NULL) {
   in_folder <- function(name) file.path(name, list.files(file.path(root, name), recursive = TRUE))
-  files <- unlist(lapply(c("R", "data", "inst", "man", "src", also), in_folder))
+  files <- unlist(lapply(c("R", "inst", "man", "src", also), in_folder))
   c("DESCRIPTION", "NAMESPACE", files[!grepl("[.](o|so|dll|gcda|gcno)$", files)])
 }
 
