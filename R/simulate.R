@@ -38,10 +38,7 @@ simulate_tvvar <- function(coefficients, n_samples = NULL, n_trials = 1, noise =
   n_trials <- check_count(n_trials)
   burn_in <- check_count(burn_in, min = 0L)
   if (!identical(df, Inf)) check_number(df, 2, open = TRUE)
-  check_number(noise_scale, 0, open = TRUE, size = NA)
-  if (!length(noise_scale) %in% c(1L, n) && !identical(dim(noise_scale), c(n, d))) {
-    abort_argument("noise_scale", "one number, one for each sample, or time x channel", noise_scale)
-  }
+  noise_scale <- noise_scales(noise_scale, n, d)
   channels <- channels %||% dimnames(path)[[2L]]
   if (!is.null(channels) && (!is.character(channels) || length(channels) != d)) {
     abort_argument("channels", paste(d, "names"), channels)
@@ -51,7 +48,7 @@ simulate_tvvar <- function(coefficients, n_samples = NULL, n_trials = 1, noise =
   draws <- n_trials * length(when)
   values <- crossprod(noise_root(noise, d), matrix(stats::rnorm(d * draws), d))
   if (is.finite(df)) values <- values * rep(sqrt(df / stats::rchisq(draws, df)), each = d)
-  values <- values * t(matrix(noise_scale, n, d))[, rep(when, each = n_trials)]
+  values <- values * t(noise_scale)[, rep(when, each = n_trials)]
   dim(values) <- c(d, n_trials, length(when))
 
   lagged <- aperm(path, c(2L, 3L, 4L, 1L))
@@ -116,6 +113,16 @@ coefficient_path <- function(coefficients, n_samples) {
     abort("argument", "`coefficients` must have as many `to` channels as `from` channels.")
   }
   path
+}
+
+#' Any form of `noise_scale` as a time x channel matrix
+#' @noRd
+noise_scales <- function(noise_scale, n, d) {
+  check_number(noise_scale, 0, open = TRUE, size = NA)
+  if (!length(noise_scale) %in% c(1L, n) && !identical(dim(noise_scale), c(n, d))) {
+    abort_argument("noise_scale", "one number, one for each sample, or time x channel", noise_scale)
+  }
+  matrix(noise_scale, n, d)
 }
 
 noise_root <- function(noise, d) {

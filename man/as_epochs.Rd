@@ -24,8 +24,8 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
 \itemize{
 \item a numeric array (time x channel x trial) or matrix (time x channel);
 \item a list of such matrices, one for each trial;
-\item a list with the array as \code{x} or \code{data}, and \code{sampling_rate}, \code{time} or both; it may also have
-\code{start}, \code{condition} and \code{events};
+\item a list with the array as \code{x} or \code{data}, and \code{sampling_rate}, \code{time} (seconds) or both; it may
+also have \code{start}, \code{condition} and \code{events};
 \item a data frame in long or wide form: see \code{\link[=as_epochs.data.frame]{as_epochs.data.frame()}};
 \item a time series (\code{ts}) whose unit of time is the second;
 \item an \code{eeg_data} or \code{eeg_epochs} object of eegUtils, or an \code{eeg_lst} of eeguana.
@@ -40,7 +40,8 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
 
 \item{dims}{Character vector: the order of the array's dimensions, such as
 \code{c("trial", "channel", "time")}. By default it is taken from \code{names(dimnames(x))}, or else it
-is time, channel, trial; an array that would then have more channels than samples is refused.}
+is time, channel, trial. An array that would then have more channels than samples is refused,
+and one with more trials than samples gives a warning.}
 
 \item{channel_names}{Character vector with a name for each channel. By default they are the names
 in \code{x}, or \code{"ch1"}, \code{"ch2"} and so on.}

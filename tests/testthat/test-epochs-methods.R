@@ -41,7 +41,7 @@ test_that("an index that would break the time axis or invent data is refused", {
 test_that("both forms of data frame go back to the same epochs", {
   values <- sample_values(10L, 12L)
   values[3:4, 2L, 5L] <- NA
-  x <- as_epochs(values, 512, -0.25, condition = rep(c("b", "a"), 6L))
+  x <- as_epochs(values, 512, -0.25, dims = array_dims, condition = rep(c("b", "a"), 6L))
   expect_named(as.data.frame(x), c("trial", "time", "condition", "channel", "value"))
   expect_equal(as_epochs(as.data.frame(x)), x)
   expect_equal(as_epochs(as.data.frame(x, form = "wide")), x)
