@@ -35,13 +35,13 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   window <- baseline_samples(fit, if (!missing(baseline)) baseline)
   links <- link_names(fit$channels, choose_links(fit$channels, from, to))
-  plan <- plan_for(fit, options)
+  plan <- test_plan(options, fit$order, fit$epochs$sampling_rate)
   check_trial_count(trial_count(fit), "the fit")
   linked <- linked_problem(fit, locate_links(fit, links))
   check_baseline_data(linked, window)
   caution <- caution_few_trials(trial_count(fit), "the fit")
 
-  signs <- sign_flips(max(linked$fold), options$count)
+  signs <- sign_flips(max(linked$fold), plan$n_permutations)
   findings <- with_runner("Testing", nrow(links), fit$control$threads, function(runner) {
     core_baseline_test(linked, window, plan, signs, runner)
   })
@@ -55,13 +55,9 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
     count_of(nrow(signs), "sign flip"), " of trials"
   )
   clusters <- contrast_clusters(
-    findings, list(fit), links, plan, options, c(Test = test, Caution = caution), effects
+    findings, list(fit), links, plan, c(Test = test, Caution = caution), effects
   )
   replace_fields(clusters, baseline = used)
-}
-
-describe_window <- function(times) {
-  paste(paste(short_number(zapsmall(range(times))), collapse = " to "), "s")
 }
 
 #' The indices of a fit's predicted times that lie in a window

@@ -2,9 +2,9 @@
 #'
 #' Finds stretches of time in which one channel drives another, overall and in each band, and gives
 #' each a p-value that is corrected for the whole family of tests. A cluster is a run of samples
-#' whose statistic is beyond `cluster_level`; its mass is the sum of the statistic's excess. The
-#' paper does not say what it permutes, so the schemes are this package's own; `vignette("method")`
-#' describes them.
+#' whose statistic is beyond the threshold that `cluster_level` sets, and its mass is the sum of the
+#' statistic less that threshold. The paper does not say what it permutes, so the schemes are this
+#' package's own; `vignette("method")` describes them.
 #'
 #' A significant cluster says that there is coupling in that direction somewhere in it. Its `start`
 #' and `end` are not confidence limits: smoothing spreads an effect by a few times the cluster's
@@ -18,29 +18,36 @@
 #' times, and the other permutes the residuals' trials or, with fewer than five trials, randomises
 #' their phases.
 #'
+#' Where the clusters of several time scales overlap, the strongest is reported. It is then widened
+#' through dips below the threshold, as far as that adds to its mass, but only over times that are
+#' in a cluster at some time scale. `start`, `end` and `mass` are those of the widened cluster, and
+#' `p_value` is that of the run from which it grew.
+#'
 #' `"shuffle"` permutes the source's trials, refits the model and takes the statistic of
 #' [granger()]. It is exact when the source is independent of the other channels, which is a
 #' stronger null than no influence in one direction, and it costs a fit for each permutation.
 #'
 #' @section Where the test is not valid:
-#' The test finds prediction, which other things than influence can give. In simulations of 20
-#' trials it reported a false link:
+#' The test finds prediction, which other things than influence can give. In simulations it
+#' reported a false link:
 #'
-#' * in 99% of runs with a **hidden driver** that reaches the channels at different delays, which no
+#' * nearly always with a **hidden driver** that reaches the channels at different delays, which no
 #'   check can reliably notice;
-#' * in 70% and 84% with an **evoked response whose amplitude or latency varies** over trials, alike
+#' * in most runs with an **evoked response whose amplitude or latency varies** over trials, alike
 #'   in both channels, since removing the mean leaves that variation;
-#' * in 99% with **instantaneous mixing**, as from a common reference or volume conduction, and in
-#'   21% with sensor noise on the driver alone. [diagnose()] or [reversal_control()] flag most of
-#'   these;
-#' * in 8 to 9% with a mild **filter that looks ahead** (zero-phase) on one channel. Filter all
-#'   channels alike, and causally where timing matters.
+#' * nearly always with **instantaneous mixing**, as from a common reference or volume conduction,
+#'   and often with sensor noise on the driver alone. [diagnose()] or [reversal_control()] flag most
+#'   of these;
+#' * somewhat more often than `level` with a mild **filter that looks ahead** (zero-phase) on one
+#'   channel. Filter all channels alike, and causally where timing matters.
 #'
 #' Offsets that differ between trials and are shared by the channels do the same; [diagnose()] looks
-#' for them, and [center_trials()] removes them.
-#' When one direction is strong, downsampling or too low an order can add a weaker link the other
-#' way. With two to four trials the surrogates assume that the residuals keep their spectrum through
-#' the trial, which fails around a strong stimulus: the error rate is then above `level`.
+#' for them, and [center_trials()] removes them. When one direction is strong, downsampling or too
+#' low an order can add a weaker link the other way. With two to four trials the surrogates assume
+#' that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
+#' the error rate is then above `level`.
+#'
+#' `docs/checks.md` and `docs/accuracy.md`, in the package's source repository, give the rates.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
 #' @param from,to Channel names or indices. The default is every ordered pair.
@@ -53,8 +60,7 @@
 #'   tested; `"direction"` corrects within each direction only.
 #' @param bands Character vector of the bands to test, such as `"overall"`. The default is all.
 #' @param time_scales Positive numbers: the widths, in samples, over which `"flip"` smooths. Choose
-#'   them before you see the result. Where their clusters overlap, the strongest is reported,
-#'   with its own p-value, and widened through dips of its statistic where that adds to its mass.
+#'   them before you see the result.
 #' @param x,object The result of a cluster test.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `msgranger_clusters`. `as.data.frame()` gives a row for every cluster,
@@ -76,11 +82,10 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
   method <- check_choice(method, c("flip", "shuffle"))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   links <- fit_links(fit, from, to)
-  rate <- fit$epochs$sampling_rate
-  plan <- plan_for(fit, options)
+  plan <- test_plan(options, fit$order, fit$epochs$sampling_rate)
   if (method == "shuffle") plan$time_scales <- NA_real_
   test <- if (method == "flip") flip_test else shuffle_test
-  result <- test(fit, links, plan, options$count)
+  result <- test(fit, links, plan)
 
   facts <- c(
     Test = paste0("cluster mass, by ", result$scheme, "; ", describe_conditioning(fit)),
@@ -90,24 +95,12 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
     },
     Note = if (!fit$converged) paste("the fit", describe_convergence(fit))
   )
-  every_band <- rownames(if (is.null(bands)) band_spans(fit$order + 1L, rate) else plan$bands)
-  new_clusters(
-    result$findings, link_names(fit$channels, links), fit$time, rate, plan, level, options$family,
-    facts, every_band
-  )
+  new_clusters(result$findings, link_names(fit$channels, links), fit$time, plan, facts)
 }
 
-describe_plan <- function(plan) {
-  scales <- plan$time_scales
-  paste0(
-    "formed at pointwise level ", plan$cluster_level,
-    if (!anyNA(scales)) paste(", on time scales of", toString(scales), "samples")
-  )
-}
-
-flip_test <- function(fit, links, plan, count) {
+flip_test <- function(fit, links, plan) {
   linked <- linked_problem(fit, links)
-  scheme <- flip_scheme(trial_ranks(linked), count, fit$remove_evoked)
+  scheme <- flip_scheme(trial_ranks(linked), plan$n_permutations, fit$remove_evoked)
   findings <- with_runner("Testing", nrow(links), fit$control$threads, function(runner) {
     core_flip_test(linked, plan, scheme, runner)
   })
@@ -143,12 +136,12 @@ flip_scheme <- function(ranks, count, centred) {
 #' @noRd
 centring_factors <- function(signs) (ncol(signs) - 1) / (ncol(signs) - 2 + rowMeans(signs)^2)
 
-shuffle_test <- function(fit, links, plan, count) {
+shuffle_test <- function(fit, links, plan) {
   problem <- core_problem(fit)
   if (problem$trials < 2L) {
     abort("too_few_trials", "One trial cannot be shuffled. Use `method = \"flip\"`.")
   }
-  orders <- trial_orders(trial_ranks(problem), count)[-1L, , drop = FALSE]
+  orders <- trial_orders(trial_ranks(problem), plan$n_permutations)[-1L, , drop = FALSE]
   bands <- nrow(plan$bands)
   observed <- link_statistics(fit, links, plan$bands)
   dim(observed) <- c(length(fit$time), bands, nrow(links))

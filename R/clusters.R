@@ -1,64 +1,76 @@
 # The result of every cluster test: correction over a family, and its methods.
 
-#' What a cluster test tries on each link
-#' @param spans The result of `band_spans()`.
-#' @param bands,cluster_level,time_scales As for `cluster_test()`.
+#' Check the options of a test before any slow work; see `cluster_test()` for them
 #' @noRd
-test_plan <- function(spans, bands, cluster_level, time_scales) {
+test_options <- function(n_permutations, cluster_level, level, family, bands, time_scales) {
+  c(
+    significance_options(n_permutations, cluster_level, level, family),
+    list(bands = bands, time_scales = unique(check_number(time_scales, 0.5, 1e4, size = NA)))
+  )
+}
+
+#' The options that `msgranger()` takes too
+#' @noRd
+significance_options <- function(n_permutations, cluster_level, level, family) {
+  list(
+    n_permutations = check_count(n_permutations, min = 2L, max = 1e6),
+    cluster_level = check_probability(cluster_level), level = check_probability(level),
+    family = check_choice(family, c("all", "direction"))
+  )
+}
+
+#' What a cluster test tries on each link of a model
+#' @param options The result of `test_options()`.
+#' @return `options`, with `bands` as rows of `band_spans()`, the `thresholds` that form their
+#'   clusters, and `all_bands`: their names, among those of the bands that the model left out.
+#' @noRd
+test_plan <- function(options, order, sampling_rate) {
+  spans <- band_spans(order, sampling_rate)
+  all_bands <- rownames(band_spans(order + 1L, sampling_rate))
+  bands <- options$bands
   if (!is.null(bands)) {
     if (!is.character(bands) || length(bands) == 0L || !all(bands %in% rownames(spans))) {
       abort_argument("bands", paste("among", enumerate(rownames(spans), 20L)), bands)
     }
     spans <- spans[rownames(spans) %in% bands, , drop = FALSE]
+    all_bands <- rownames(spans)
   }
-  list(
-    bands = spans, cluster_level = check_probability(cluster_level),
-    thresholds = stats::qchisq(cluster_level, spans[, "size"], lower.tail = FALSE),
-    time_scales = unique(check_number(time_scales, 0.5, 1e4, size = NA))
+  replace_fields(
+    options,
+    bands = spans, all_bands = all_bands, sampling_rate = sampling_rate,
+    thresholds = stats::qchisq(options$cluster_level, spans[, "size"], lower.tail = FALSE)
   )
 }
 
-#' Check the options of a test before any slow work; see `cluster_test()` for them
-#' @noRd
-test_options <- function(n_permutations, cluster_level, level, family, bands, time_scales) {
-  list(
-    count = check_count(n_permutations, min = 2L, max = 1e6),
-    cluster_level = check_probability(cluster_level), level = check_probability(level),
-    family = check_choice(family, c("all", "direction")), bands = bands,
-    time_scales = check_number(time_scales, 0.5, 1e4, size = NA)
+describe_plan <- function(plan) {
+  scales <- plan$time_scales
+  paste0(
+    "formed at pointwise level ", plan$cluster_level,
+    if (!anyNA(scales)) paste(", on time scales of", toString(scales), "samples")
   )
-}
-
-plan_for <- function(fit, options) {
-  spans <- band_spans(fit$order, fit$epochs$sampling_rate)
-  test_plan(spans, options$bands, options$cluster_level, options$time_scales)
 }
 
 #' Correct the core's findings over a family
 #' @param findings List with the core's findings for each link.
 #' @param links Data frame of channel names, `from` and `to`.
 #' @param time Numeric vector: the times of the statistic, in seconds.
-#' @param sampling_rate Number, in Hz.
 #' @param plan The result of `test_plan()`. `time_scales` is `NA` where the fit set the smoothing.
-#' @param level,family As for `cluster_test()`.
 #' @param facts Named character vector: what was tested and how, beginning with `Test`.
-#' @param all_bands Character vector: the tested bands, among those that the model left out.
 #' @noRd
-new_clusters <- function(findings, links, time, sampling_rate, plan, level, family, facts,
-                         all_bands = rownames(plan$bands)) {
+new_clusters <- function(findings, links, time, plan, facts) {
   bands <- rownames(plan$bands)
   found <- lapply(findings, `[[`, "clusters")
   link <- rep(seq_along(found), vapply(found, nrow, 0L))
   found <- do.call(rbind, found)
   p_value <- numeric(length(link))
-  for (members in if (family == "all") list(seq_along(findings)) else seq_along(findings)) {
+  for (members in if (plan$family == "all") list(seq_along(findings)) else seq_along(findings)) {
     rows <- link %in% members
     p_value[rows] <- family_p_values(found[rows, -(1:5), drop = FALSE], findings[members])
   }
   columns <- list(
     from = links$from[link], to = links$to[link], band = factor(bands[found[, 1L]], bands),
     start = time[found[, 3L]], end = time[found[, 4L]], mass = found[, 5L], p_value = p_value,
-    time_scale = plan$time_scales[found[, 2L]] / sampling_rate
+    time_scale = plan$time_scales[found[, 2L]] / plan$sampling_rate
   )
   statistic <- array(
     unlist(lapply(findings, `[[`, "statistic")), c(length(time), length(bands), nrow(links)),
@@ -69,9 +81,9 @@ new_clusters <- function(findings, links, time, sampling_rate, plan, level, fami
   clusters <- new_object(
     list(
       table = list2DF(lapply(columns, `[`, order(link, found[, 1L], found[, 3L]))),
-      statistic = statistic, links = links, time = time, bands = bands, all_bands = all_bands,
-      sampling_rate = sampling_rate, level = level, family = family, n_permutations = resamples,
-      facts = c(facts, Family = describe_family(family, nrow(links), plan))
+      statistic = statistic, links = links, time = time, bands = bands, all_bands = plan$all_bands,
+      sampling_rate = plan$sampling_rate, level = plan$level, family = plan$family,
+      n_permutations = resamples, facts = c(facts, Family = describe_family(plan, nrow(links)))
     ),
     "clusters"
   )
@@ -91,19 +103,19 @@ family_p_values <- function(scores, findings) {
   p_value
 }
 
-describe_family <- function(family, n_links, plan) {
+describe_family <- function(plan, n_links) {
   n_bands <- nrow(plan$bands)
   covered <- c(
     "all times",
     if (length(plan$time_scales) > 1L) count_of(length(plan$time_scales), "time scale"),
     if (n_bands > 1L) paste0(n_bands, " bands (", toString(rownames(plan$bands)), ")"),
     if (n_bands == 1L) paste0("one band (", rownames(plan$bands), ")"),
-    if (family == "all") count_of(n_links, "direction")
+    if (plan$family == "all") count_of(n_links, "direction")
   )
   paste0(
     "p-values are corrected over ", toString(covered[-length(covered)]), " and ",
     covered[length(covered)],
-    if (family != "all" && n_links > 1L) paste0(", but NOT over the ", n_links, " directions")
+    if (plan$family != "all" && n_links > 1L) paste0(", but NOT over the ", n_links, " directions")
   )
 }
 
@@ -125,6 +137,15 @@ note_few_permutations <- function(clusters) {
 
 check_clusters <- function(x, name = deparse1(substitute(x))) {
   check_object(x, "clusters", "cluster_test()", name)
+}
+
+#' The clusters themselves, or those in a result of `msgranger()`
+#' @noRd
+clusters_of <- function(x, name = deparse1(substitute(x))) {
+  if (inherits(x, "msgranger_result")) {
+    return(check_result(x, name)$clusters)
+  }
+  check_object(x, "clusters", "msgranger() or a cluster test", name)
 }
 
 significant_clusters <- function(x) x$table[x$table$p_value <= x$level, , drop = FALSE]

@@ -81,9 +81,9 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     check_order(order, model)
   }
   fits <- lapply(setups, fit_setup, order)
-  plan <- plan_for(fits[[1L]], options)
+  plan <- test_plan(options, order, x$sampling_rate)
   linked <- lapply(fits, linked_problem, locate_links(fits[[1L]], links))
-  signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), options$count)
+  signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), plan$n_permutations)
   findings <- with_runner("Testing", nrow(links), fits[[1L]]$control$threads, function(runner) {
     shared <- share_noise_level(linked)
     core_contrast_test(shared[[1L]], shared[[2L]], plan, signs, runner)
@@ -96,7 +96,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   )
   effects <- lapply(link_strengths(linked, fits[[1L]], plan), function(x) x[1L, ] - x[2L, ])
   clusters <- contrast_clusters(
-    findings, fits, links, plan, options, c(Test = test, Caution = caution), effects
+    findings, fits, links, plan, c(Test = test, Caution = caution), effects
   )
   replace_fields(clusters, fits = fits)
 }

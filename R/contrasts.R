@@ -1,5 +1,9 @@
 # What the tests of differences and of groups share.
 
+describe_window <- function(times) {
+  paste(paste(short_number(zapsmall(range(times))), collapse = " to "), "s")
+}
+
 #' Refuse fewer trials than can be halved and flipped
 #' @param count Whole number of trials.
 #' @param owner String: whose trials they are.
@@ -41,7 +45,7 @@ link_strengths <- function(linked, fit, plan) {
 #' @param links Data frame of channel names, `from` and `to`.
 #' @param effects List with a vector for each link, laid out as a row of `link_strengths()`.
 #' @noRd
-contrast_clusters <- function(findings, fits, links, plan, options, facts, effects) {
+contrast_clusters <- function(findings, fits, links, plan, facts, effects) {
   fit <- fits[[1L]]
   facts[["Test"]] <- paste0(facts[["Test"]], "; ", describe_conditioning(fit))
   unconverged <- sum(!vapply(fits, `[[`, TRUE, "converged"))
@@ -53,12 +57,7 @@ contrast_clusters <- function(findings, fits, links, plan, options, facts, effec
     },
     Note = if (unconverged > 0L) paste(count_of(unconverged, "fit"), "did NOT converge")
   )
-  rate <- fit$epochs$sampling_rate
-  every_band <- if (is.null(options$bands)) band_spans(fit$order + 1L, rate) else plan$bands
-  clusters <- new_clusters(
-    findings, links, fit$time, rate, plan, options$level, options$family, facts,
-    rownames(every_band)
-  )
+  clusters <- new_clusters(findings, links, fit$time, plan, facts)
   clusters$table$effect <- cluster_means(clusters, effects, which.min(plan$time_scales))
   clusters
 }

@@ -42,8 +42,9 @@
 #' * **Pointwise**: about one time, with no correction for the others. [granger()] asks at each time
 #'   whether zero lies in the coefficients' highest posterior density (**HPD**) region.
 #' * **Cluster**: a run of times at which a link's statistic is beyond the threshold that
-#'   `cluster_level` sets. Its **mass** is the sum of the excess. It is significant as a whole: its
-#'   `start` and `end` are not tested. See [cluster_test()].
+#'   `cluster_level` sets. Its **mass** is the sum of the statistic less that threshold. It may be
+#'   widened through brief dips, and is significant as a whole: its `start` and `end` are not
+#'   tested. See [cluster_test()].
 #' * **Time scale**: the width over which the test smooths. It has nothing to do with a band.
 #' * **Permutation**: a copy of the data, changed at random in a way that would not matter if there
 #'   were no effect, such as by flipping signs. A cluster's p-value is the share of permutations

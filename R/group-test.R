@@ -56,13 +56,13 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   subjects <- subject_fits(fits, "fits")
   others <- if (check_flag(paired) || !is.null(reference)) subject_fits(reference, "reference")
   if (paired) others <- others[match_pairs(fits, reference)]
-  design <- group_design(length(subjects), length(others), paired, options$count)
+  design <- group_design(length(subjects), length(others), paired, options$n_permutations)
   given <- c(subjects, others)
   check_comparable(given)
   links <- link_names(given[[1L]]$channels, choose_links(given[[1L]]$channels, from, to))
 
   order <- common_order(lapply(given, `[[`, "order"))
-  plan <- plan_for(list(order = order, epochs = given[[1L]]$epochs), options)
+  plan <- test_plan(options, order, given[[1L]]$epochs$sampling_rate)
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   fits <- Map(refit_to, given, names(given), list(order))
   strengths <- subject_strengths(fits, paired, links, plan)
@@ -75,7 +75,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     paste0(count_of(refitted, "fit"), " made again at the common order, ", describe_order(order))
   })
   effects <- lapply(strengths, crossprod, design$weights)
-  contrast_clusters(findings, fits, links, plan, options, facts, effects)
+  contrast_clusters(findings, fits, links, plan, facts, effects)
 }
 
 #' The position in `reference` of each subject of `fits`

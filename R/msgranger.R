@@ -41,11 +41,9 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
   )
   # All that the test will refuse is checked now, not after the search.
-  test <- list(
-    from = from, to = to, method = check_choice(method, c("flip", "shuffle")),
-    n_permutations = check_count(n_permutations, min = 2L, max = 1e6),
-    cluster_level = check_probability(cluster_level), level = check_probability(level),
-    family = check_choice(family, c("all", "direction"))
+  test <- c(
+    list(from = from, to = to, method = check_choice(method, c("flip", "shuffle"))),
+    significance_options(n_permutations, cluster_level, level, family)
   )
   check_flag(reversal)
   setup <- new_setup(x, channels, mode = mode, ...)
@@ -65,8 +63,8 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   )
 }
 
-describe_uncut <- function(epochs) {
-  if (dim(epochs$data)[3L] == 1L && NROW(epochs$events) > 1L) {
+describe_uncut <- function(fit) {
+  if (trial_count(fit) == 1L && NROW(fit$epochs$events) > 1L) {
     "this is one continuous recording; cut_epochs() cuts it into trials at its events"
   }
 }
@@ -78,7 +76,7 @@ check_result <- function(x, name = deparse1(substitute(x))) {
 #' @rdname msgranger
 #' @export
 as.data.frame.msgranger_result <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  as.data.frame(check_result(x)$clusters)
+  as.data.frame(clusters_of(x))
 }
 
 #' @export
@@ -94,7 +92,7 @@ fitted.msgranger_result <- function(object, ...) stats::fitted(fit_of(object), .
 print.msgranger_result <- function(x, ...) {
   cat_facts(c(
     fit_facts(check_result(x)$fit)[c("Model", "Data", "Preprocessing")],
-    Note = describe_uncut(x$fit$epochs),
+    Note = describe_uncut(x$fit),
     Caution = if (!is.null(x$selection)) describe_limit(x$selection)
   ))
   print(x$clusters)

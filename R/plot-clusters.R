@@ -51,7 +51,7 @@ plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
 
 #' @rdname plot.msgranger_clusters
 #' @export
-autoplot.msgranger_result <- function(object, ...) autoplot(check_result(object)$clusters, ...)
+autoplot.msgranger_result <- function(object, ...) autoplot(clusters_of(object), ...)
 
 #' @rdname plot.msgranger_clusters
 #' @export
@@ -70,7 +70,7 @@ cluster_view <- function(x, from, to, band, window) {
   limits <- check_number(window %||% range(x$time), size = 2L, name = "window")
   shown <- x$time >= limits[1L] & x$time <= limits[2L]
   if (!any(shown)) {
-    span <- paste(short_number(range(x$time)), collapse = " to ")
+    span <- describe_window(x$time)
     abort_argument("window", paste("a start and an end in seconds that overlap", span), window)
   }
 

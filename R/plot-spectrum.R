@@ -133,9 +133,9 @@ unstable_veil <- function(table) {
 #' The `layers` and `caption` that outline the significant clusters, cut to the map in `table`
 #' @noRd
 cluster_outlines <- function(clusters, table) {
-  if (inherits(clusters, "msgranger_result")) clusters <- check_result(clusters)$clusters
+  clusters <- clusters_of(clusters, "clusters")
   links <- unique(table[c("from", "to")])
-  tested <- nrow(merge(check_clusters(clusters)$links, links))
+  tested <- nrow(merge(clusters$links, links))
   if (tested == 0L) {
     abort("channel", "`clusters` tests none of the links drawn. Test the spectrum's own fit.")
   }

@@ -39,10 +39,10 @@
 #' @export
 reversal_control <- function(fit, clusters = NULL) {
   if (inherits(fit, "msgranger_result")) {
-    clusters <- reversal_control(check_result(fit)$fit, clusters %||% fit$clusters)
+    clusters <- reversal_control(fit_of(fit), clusters %||% fit$clusters)
     return(replace_fields(fit, clusters = clusters))
   }
-  check_object(fit, "fit", "fit_bss(), fit_msbss() or msgranger()")
+  fit <- fit_of(fit)
   table <- check_clusters(clusters)$table
   same <- identical(clusters$time, fit$time) && all(unlist(clusters$links) %in% fit$channels)
   if (!same || "effect" %in% names(table)) { # contrasts and group tests have an effect

@@ -8,9 +8,9 @@ test_that("masses and p-values equal a count by hand", {
   }
   largest <- apply(series, 2, function(statistic) max(masses(statistic)))
   findings <- core_findings(series[, 1, drop = FALSE], 1.5, cbind(largest[-1]))
-  plan <- test_plan(band_spans(1L, 1), NULL, 0.2, 1)
+  plan <- test_plan(test_options(100, 0.2, 0.05, "all", NULL, 1), 1L, 1)
   links <- data.frame(from = "a", to = "b")
-  table <- new_clusters(list(findings), links, 1:40, 1, plan, 0.05, "all", c(Test = ""))$table
+  table <- new_clusters(list(findings), links, 1:40, plan, c(Test = ""))$table
   expect_equal(table$mass, masses(series[, 1]))
   expect_equal(table$p_value, vapply(table$mass, function(mass) mean(largest >= mass - 1e-9), 0))
 })

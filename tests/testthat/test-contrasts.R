@@ -1,5 +1,5 @@
 strengths_of <- function(fits, time_scales = 10) {
-  plan <- test_plan(band_spans(fits[[1L]]$order, 100), NULL, 0.2, time_scales)
+  plan <- test_plan(test_options(2, 0.2, 0.05, "all", NULL, time_scales), fits[[1L]]$order, 100)
   linked <- lapply(fits, function(fit) linked_problem(fit, fit_links(fit, "x", "y")))
   link_strengths(linked, fits[[1L]], plan)[[1L]]
 }
