@@ -94,7 +94,7 @@ closed_systems <- function(fit) {
 #' @noRd
 scaled_errors <- function(fit, systems) {
   times <- length(fit$time)
-  trials <- dim(fit$epochs$data)[3L]
+  trials <- trial_count(fit)
   values <- matrix(0, times * trials, length(fit$channels), dimnames = list(NULL, fit$channels))
   trial_noise <- values[seq_len(trials), , drop = FALSE]
   for (system in systems) {
@@ -114,7 +114,7 @@ scaled_errors <- function(fit, systems) {
   values[!present] <- 0
   list(
     values = values, present = present, trial_noise = trial_noise, times = times,
-    weight = if (fit$remove_evoked) (trials - 1) / trials else 1
+    weight = observation_weight(fit)
   )
 }
 

@@ -18,7 +18,7 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
     control = check_object(control, "control", "vb_control()"),
     epochs = blanks_to_gaps(analysable_epochs(x, channels, joint = mode != "pairwise"))
   )
-  setup$remove_evoked <- remove_evoked && dim(setup$epochs$data)[3L] > 1L
+  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L
   setup
 }
 
@@ -27,6 +27,12 @@ trial_count <- function(setup) dim(setup$epochs$data)[3L]
 #' The numbers that a setup's trials have in the user's epochs
 #' @noRd
 trial_numbers <- function(setup) attr(setup$epochs, "kept_trials")
+
+#' What an observation counts for, given that the mean over trials takes one trial's worth
+#' @noRd
+observation_weight <- function(setup) {
+  (trial_count(setup) - setup$remove_evoked) / trial_count(setup)
+}
 
 #' The data as the model sees them
 #' @param setup A setup or a fit.
@@ -51,7 +57,7 @@ core_problem <- function(setup) {
   list(
     values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
     priors = setup$priors, varying = setup$noise == "varying",
-    weight = if (setup$remove_evoked) (trials - 1) / trials else 1
+    weight = observation_weight(setup)
   )
 }
 
@@ -112,6 +118,28 @@ fit_parts <- function(setup, problem, parts, control = setup$control, label = "F
 parts_bound <- function(parts) sum(vapply(parts, function(part) utils::tail(part$trace, 1L), 0))
 
 parts_converged <- function(parts) all(vapply(parts, `[[`, TRUE, "converged"))
+
+#' Each trial's noise covariance at level zero: a targets x targets x trials array
+#' @param part A fitted part.
+#' @noRd
+trial_covariances <- function(part) {
+  precisions <- part$factors$noise_precision
+  size <- c(nrow(precisions), nrow(precisions), ncol(precisions) / nrow(precisions))
+  array(apply(array(precisions, size), 3L, solve), size)
+}
+
+#' The noise's standard deviation in one equation, in the model's units
+#' @param part A fitted part.
+#' @param target Whole number: which of its targets.
+#' @return A trial x time matrix.
+#' @noRd
+noise_sd <- function(part, target) {
+  level <- part$factors$noise_level
+  outer(
+    sqrt(trial_covariances(part)[target, target, ]),
+    if (length(level) > 0L) exp(level[, target]) else rep(1, ncol(part$mean))
+  )
+}
 
 #' Refuse parts for which the data are too few
 #' @param argument String: the argument that the user should lower.

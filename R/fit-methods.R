@@ -83,19 +83,29 @@ coef.msgranger_fit <- function(object, basis = c("terms", "lags"), ...) {
 confint.msgranger_fit <- function(object, parm = NULL, level = 0.95, ...) {
   check_dots_empty(...)
   estimate <- stats::coef(object)
-  terms <- dimnames(estimate)$term
-  chosen <- if (is.numeric(parm)) terms[check_count(parm, size = NA)] else parm %||% terms
-  if (!is.character(chosen) || !all(chosen %in% terms)) {
-    abort_argument("parm", paste("among the terms", enumerate(terms)), parm)
-  }
-  margin <- stats::qnorm((1 + check_probability(level)) / 2) *
-    sqrt(coefficient_array(object, "variance", 2))
+  chosen <- choose_terms(parm %||% term_names(object$order), object$order, "parm")
+  margin <- credible_margin(sqrt(coefficient_array(object, "variance", 2)), level)
   limits <- array(
     c(estimate - margin, estimate + margin), c(dim(estimate), 2L),
     c(dimnames(estimate), list(limit = c("lower", "upper")))
   )
   limits[, , , chosen, , drop = FALSE]
 }
+
+#' The names of some of an order's terms
+#' @param terms Term names or indices.
+#' @param name String: the argument's name.
+#' @noRd
+choose_terms <- function(terms, order, name) {
+  all <- term_names(order)
+  chosen <- if (is.numeric(terms)) all[check_count(terms, size = NA, name = name)] else terms
+  if (!is.character(chosen) || length(chosen) == 0L || !all(chosen %in% all)) {
+    abort_argument(name, paste("among the terms", enumerate(all)), terms)
+  }
+  chosen
+}
+
+credible_margin <- function(sd, level) stats::qnorm((1 + check_probability(level)) / 2) * sd
 
 #' @rdname msgranger_fit
 #' @export
@@ -185,19 +195,4 @@ change_arguments <- function(arguments, ...) {
   }
   arguments[names(changes)] <- changes
   arguments
-}
-
-#' The noise's standard deviation in each equation, in the model's units
-#' @param part A fitted part.
-#' @param target Whole number: which of its targets.
-#' @return A trial x time matrix.
-#' @noRd
-noise_sd <- function(part, target) {
-  d <- length(part$targets)
-  precisions <- array(part$factors$noise_precision, c(d, d, ncol(part$factors$noise_precision) / d))
-  level <- part$factors$noise_level
-  outer(
-    apply(precisions, 3L, function(precision) sqrt(solve(precision)[target, target])),
-    if (length(level) > 0L) exp(level[, target]) else rep(1, ncol(part$mean))
-  )
 }

@@ -76,9 +76,10 @@ check_order <- function(order, model) {
   order
 }
 
-fit_setup <- function(setup, order, problem = core_problem(setup)) {
+fit_setup <- function(setup, order) {
   parts <- model_parts(setup, order)
   check_memory(setup, parts)
+  problem <- core_problem(setup)
   check_enough_data(setup, problem, parts)
   announce_slow(setup, parts)
   new_fit(setup, problem, fit_parts(setup, problem, parts))

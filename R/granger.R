@@ -43,6 +43,7 @@ granger <- function(fit, from = NULL, to = NULL) {
   new_granger(table, paste0("Pointwise HPD test; ", describe_conditioning(fit)))
 }
 
+#' Make the result of a pointwise test
 #' @param table Data frame with the columns that `granger()` documents.
 #' @param method String: the test's name, as printed.
 #' @noRd
@@ -79,9 +80,7 @@ summary.msgranger_granger <- function(object, level = 0.05, ...) {
   check_probability(level)
   table <- as.data.frame(object)
   table <- table[!is.na(table$p_value), ]
-  first <- function(x) match(x, unique(x))
-  key <- first(paste(first(table$from), first(table$to), as.integer(table$band)))
-  rows <- split(seq_len(nrow(table)), key)
+  rows <- group_rows(table[c("from", "to", "band")])
   peak <- table[vapply(rows, function(i) i[which.max(table$statistic[i])], 0L), ]
   data.frame(
     peak[c("from", "to", "band", "df")],

@@ -17,6 +17,7 @@ estimate_memory <- function(x, order, ...) {
   memory_needed(setup, model_parts(setup, check_count(order, min = 0L, max = 1e4, size = NA)))
 }
 
+#' The peak memory of fitting some parts, in GB
 #' @param copies Whole number: how many models of this size are in hand at once.
 #' @noRd
 memory_needed <- function(setup, parts, copies = 1L) {

@@ -48,15 +48,11 @@ plot.msgranger_fit <- function(x, ...) autoplot(x, ...)
 
 plot_coefficients <- function(fit, from, to, terms, level) {
   all <- term_names(fit$order)
-  chosen <- if (is.numeric(terms)) all[check_count(terms, size = NA)] else terms
-  chosen <- chosen %||% utils::head(all[!grepl("_", all)], 7L)
-  if (!is.character(chosen) || length(chosen) == 0L || !all(chosen %in% all)) {
-    abort_argument("terms", paste("among", enumerate(all)), terms)
-  }
+  chosen <- choose_terms(terms %||% utils::head(all[!grepl("_", all)], 7L), fit$order, "terms")
   table <- as.data.frame(fit)
   table <- table[table$term %in% chosen, ]
   table$term <- in_order(table$term)
-  margin <- stats::qnorm((1 + check_probability(level)) / 2) * table$sd
+  margin <- credible_margin(table$sd, level)
   table$lower <- table$estimate - margin
   table$upper <- table$estimate + margin
   table <- link_rows(table, from, to, most = 9L)

@@ -67,6 +67,7 @@ describe_reversal <- function(marks) {
   )
 }
 
+#' Whether each cluster passes the control
 #' @param table Data frame of clusters.
 #' @noRd
 passes_reversal <- function(fit, table) {

@@ -1,10 +1,10 @@
 #' Choose the order by the free energy
 #'
 #' For the lag model, tries every order up to `max_order`, under the `lag_search_scale` of
-#' [bss_priors()]. For the multiscale model, follows the
-#' paper: each scale's order in turn from zero up, with one smooth term in every candidate; then the
-#' best number of scales; then the smooth's order. Every candidate predicts the same samples, those
-#' after the longest lag that any of them could use.
+#' [bss_priors()]. For the multiscale model, follows the paper: each scale's order in turn from zero
+#' up, with one smooth term in every candidate; then the best number of scales; then the smooth's
+#' order. Every candidate predicts the same samples, those after the longest lag that any of them
+#' could use.
 #'
 #' The fast search starts each candidate from the best model so far, and stops fitting those that
 #' cannot catch up. The full search fits each one to convergence from the usual start, as the fast

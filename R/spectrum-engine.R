@@ -54,8 +54,7 @@ pooled_noise <- function(fit, problem, parts) {
   counts <- rowSums(usable_samples(problem, parts[[1L]]))
   blocks <- lapply(parts, function(part) {
     d <- length(part$targets)
-    precisions <- array(part$factors$noise_precision, c(d, d, problem$trials))
-    matrix(matrix(apply(precisions, 3L, solve), d^2) %*% (counts / sum(counts)), d)
+    matrix(matrix(trial_covariances(part), d^2) %*% (counts / sum(counts)), d)
   })
   covariance <- blocks[[1L]]
   if (length(parts) > 1L) {

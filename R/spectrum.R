@@ -176,8 +176,7 @@ as.data.frame.msgranger_spectrum <- function(x, row.names = NULL, optional = FAL
 summary.msgranger_spectrum <- function(object, ...) {
   table <- as.data.frame(object)
   table <- table[table$stable & !is.na(table$estimate), names(table) != "stable"]
-  link <- in_order(paste(as.integer(factor(table$from)), as.integer(factor(table$to))))
-  rows <- split(seq_len(nrow(table)), link)
+  rows <- group_rows(table[c("from", "to")])
   # A large estimate can be mere uncertainty, as at the first samples.
   height <- if (anyNA(table$lower)) table$estimate else table$lower
   data.frame(

@@ -121,6 +121,7 @@ task_seed <- function(seed, labels) {
   Reduce(function(hash, code) (hash * 257 + code) %% .Machine$integer.max, codes, seed)
 }
 
+#' Make a study's result, and warn of its analyses' errors and warnings
 #' @param labels Character matrix: the subject and the channels of each analysis.
 #' @param outcomes List: what `run_task()` gave for each.
 #' @noRd

@@ -15,11 +15,17 @@ print.msgranger_summary <- function(x, ...) {
   invisible(x)
 }
 
+#' The row numbers of each distinct row of a data frame, in the order of first appearance
+#' @noRd
+group_rows <- function(keys) {
+  codes <- lapply(keys, function(column) match(column, unique(column)))
+  split(seq_len(nrow(keys)), in_order(do.call(paste, codes)))
+}
+
 fit_facts <- function(fit) {
-  size <- dim(fit$epochs$data)
   evoked <- if (fit$remove_evoked) {
     "evoked response (the mean over trials) removed"
-  } else if (size[3L] == 1L) {
+  } else if (trial_count(fit) == 1L) {
     "evoked response NOT removed, since there is one trial"
   } else {
     "evoked response NOT removed"
@@ -30,7 +36,7 @@ fit_facts <- function(fit) {
       fit$mode, " mode"
     ),
     Data = paste0(
-      enumerate(fit$channels), "; ", count_of(size[3L], "trial"), " at ",
+      enumerate(fit$channels), "; ", count_of(trial_count(fit), "trial"), " at ",
       short_number(fit$epochs$sampling_rate, 6L), " Hz, predicted from ",
       short_number(fit$time[1L]), " to ", short_number(max(fit$time)), " s"
     ),
@@ -47,8 +53,8 @@ estimation_facts <- function(fit) {
     Priors = describe_settings(fit$priors),
     Estimation = paste0(
       "variational Bayes, ", fit$control$method, ", to a tolerance of ",
-      short_number(fit$control$tolerance), if (fit$control$method == "plain") " (relative)",
-      if (fit$control$method == "accelerated") " nats"
+      short_number(fit$control$tolerance),
+      if (fit$control$method == "plain") " (relative)" else " nats"
     ),
     Software = paste("msgranger", fit$version)
   )

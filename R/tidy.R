@@ -68,7 +68,7 @@ tidy.msgranger_study <- tidy_table
 glance.msgranger_fit <- function(x, ...) {
   data.frame(
     model = check_fit(x)$model, order = describe_order(x$order), mode = x$mode, noise = x$noise,
-    n_channels = length(x$channels), n_trials = dim(x$epochs$data)[3L], nobs = stats::nobs(x),
+    n_channels = length(x$channels), n_trials = trial_count(x), nobs = stats::nobs(x),
     free_energy = free_energy(x), converged = x$converged
   )
 }
