@@ -62,6 +62,10 @@ contrast_clusters <- function(findings, fits, links, plan, facts, effects) {
   clusters
 }
 
+#' Whether clusters come from `contrast_clusters()`, not from `cluster_test()`
+#' @noRd
+has_effects <- function(clusters) "effect" %in% names(clusters$table)
+
 #' Average over each cluster at one time scale, so that the means of all clusters compare
 #' @noRd
 cluster_means <- function(clusters, effects, scale) {

@@ -9,6 +9,10 @@
 #' * `"network"` has an arrow for each link with a significant cluster in `window` and `band`. Its
 #'   width is the share of the window that such clusters cover.
 #'
+#' For [compare_conditions()], [baseline_test()] and [group_test()], the caption says what was
+#' tested, and the statistic takes the sign of its cluster's `effect`: red is positive and blue is
+#' negative. A baseline, which is not tested, is left white.
+#'
 #' A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 #'
 #' @param object,x The result of [msgranger()] or of a cluster test.
@@ -84,11 +88,14 @@ cluster_view <- function(x, from, to, band, window) {
   cells$band <- as.character(found$band[cluster])
   cells$time <- x$time[samples]
   cells$statistic <- x$statistic[cbind(samples, match(cells$band, x$bands), cells$slice)]
+  signed <- has_effects(x) && nrow(found) > 0L
+  if (signed) cells$statistic <- cells$statistic * ifelse(found$effect[cluster] < 0, -1, 1)
   rownames(cells) <- NULL
   list(
     links = links, channels = levels(droplevels(c(links$from, links$to))), bands = bands,
     absent = setdiff(bands, x$bands), time = x$time[shown], step = 1 / x$sampling_rate,
-    cells = cells, all_bands = is.null(band),
+    cells = cells, all_bands = is.null(band), signed = signed, baseline = x$baseline,
+    tested = if (has_effects(x)) sub("(.*); cluster mass.*", "Tested: \\1.", x$facts[["Test"]]),
     rule = paste0(
       "significant at level ", x$level, ", corrected ",
       if (x$family == "all") "over all that was tested." else "within each direction.",
@@ -112,16 +119,19 @@ plot_bands <- function(view, events, grid) {
   crowded <- grid && length(view$channels) > 3L && length(view$bands) > 1L
   figure <- ggplot(view$cells, aes(.data$time, .data$band)) +
     ggplot2::geom_tile(data = rows[!absent, ], fill = "grey92", width = diff(ends), height = 0.88) +
+    baseline_gap(view, ends) +
     ggplot2::geom_tile(
       aes(fill = .data$statistic, colour = ggplot2::after_scale(.data$fill)), # hides the seams
       width = view$step, height = 0.88, linewidth = 0.15
     ) +
-    ggplot2::scale_fill_viridis_c(end = 0.95) +
+    (if (view$signed) signed_fill() else ggplot2::scale_fill_viridis_c(end = 0.95)) +
     ggplot2::scale_y_discrete(limits = rev(view$bands), expand = ggplot2::expansion(add = 0.56)) +
     time_axis(events) +
     theme_msgranger() +
     labs(y = "Band of the source", fill = "Statistic", caption = plot_caption(
-      if (nrow(view$cells) > 0L) "Colour: clusters" else "No cluster here is", view$rule,
+      view$tested, if (nrow(view$cells) > 0L) "Colour: clusters" else "No cluster here is",
+      view$rule, if (view$signed) "The sign is that of their effect.",
+      if (!is.null(view$baseline)) "The baseline is white.",
       if (crowded) paste0("Rows, from the top: ", toString(view$bands), "."),
       if (grid && any(absent)) "White rows are not in the model."
     ))
@@ -134,6 +144,27 @@ plot_bands <- function(view, events, grid) {
   figure + facet_links(nrow(links)) + list(
     if (any(absent)) note(rows[absent, ], label = "not in the model", fontface = "italic"),
     if (nrow(quiet) > 0L) note(quiet, label = "no significant cluster")
+  )
+}
+
+#' A white layer over the baseline's times between `ends`, or `NULL` if there are none
+#' @noRd
+baseline_gap <- function(view, ends) {
+  edges <- pmin(pmax(view$baseline + c(-0.5, 0.5) * view$step, ends[1L]), ends[2L])
+  if (length(edges) > 0L && edges[1L] < edges[2L]) {
+    ggplot2::annotate(
+      "rect",
+      xmin = edges[1L], xmax = edges[2L], ymin = -Inf, ymax = Inf, fill = "white"
+    )
+  }
+}
+
+#' Blues below zero and reds above, with no neutral colour that could pass for the grey rows
+#' @noRd
+signed_fill <- function() {
+  ggplot2::scale_fill_gradientn(
+    colours = c("#08306B", "#85BCE0", "#FDB574", "#8C1A04"), values = c(0, 0.4999, 0.5001, 1),
+    limits = function(range) c(-1, 1) * max(abs(range)), n.breaks = 4L
   )
 }
 
@@ -201,7 +232,8 @@ plot_network <- function(view) {
       axis.text = blank, axis.ticks = blank, axis.title = blank, panel.border = blank
     ) +
     labs(linewidth = "% of the window", caption = plot_caption(
+      view$tested,
       if (nrow(edges) > 0L) "Arrows: links with a cluster" else "No link has a cluster", where,
-      "that is", view$rule
+      "that is", view$rule, if (view$signed) "Its effect may have either sign."
     ))
 }

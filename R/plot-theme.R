@@ -81,10 +81,10 @@ label_links <- function(labels) {
   list(unname(Map(arrow, as.character(labels$from), as.character(labels$to))))
 }
 
-#' A panel for each link, stacked while they are few
+#' A panel for each link, in one or two columns while they are few
 #' @noRd
 facet_links <- function(n_links, ...) {
-  columns <- if (n_links <= 3L) 1L
+  columns <- if (n_links <= 3L) 1L else if (n_links <= 6L) 2L
   ggplot2::facet_wrap(vars(.data$from, .data$to), ncol = columns, labeller = label_links, ...)
 }
 

@@ -45,7 +45,7 @@ reversal_control <- function(fit, clusters = NULL) {
   fit <- fit_of(fit)
   table <- check_clusters(clusters)$table
   same <- identical(clusters$time, fit$time) && all(unlist(clusters$links) %in% fit$channels)
-  if (!same || "effect" %in% names(table)) { # contrasts and group tests have an effect
+  if (!same || has_effects(clusters)) {
     abort("argument", "`clusters` is from another fit or test. Give that of `cluster_test(fit)`.")
   }
   rows <- which(table$p_value <= clusters$level)
