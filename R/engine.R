@@ -19,7 +19,23 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
     epochs = blanks_to_gaps(analysable_epochs(x, channels, joint = mode != "pairwise"))
   )
   setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L
+  if (!standardize) warn_unequal_scales(setup$epochs)
   setup
+}
+
+#' All coefficients share one step variance, which suits only channels of about one size
+#' @noRd
+warn_unequal_scales <- function(epochs) {
+  spread <- apply(epochs$data, 2L, stats::sd, na.rm = TRUE)
+  if (max(spread) > 3 * min(spread)) {
+    warn(
+      "scales", "The SD of channel ", enumerate(names(which.max(spread))), " is ",
+      short_number(max(spread) / min(spread), 2L), " times that of ",
+      enumerate(names(which.min(spread))), ". With `standardize = FALSE` this flattens changes of ",
+      "coupling, so coefficients, granger() and spectra can miss them. Use `standardize = TRUE`; ",
+      "coefficients are still given in the data's units."
+    )
+  }
 }
 
 trial_count <- function(setup) dim(setup$epochs$data)[3L]

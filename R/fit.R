@@ -33,7 +33,9 @@
 #'   worth of data, which the fit allows for; it cannot be removed from a single trial. It is taken
 #'   over all trials, so analyse conditions with different evoked responses apart.
 #' @param standardize Flag: whether to centre each channel and scale it to unit variance, so that
-#'   results do not depend on units or offsets.
+#'   results do not depend on units or offsets. All coefficients share one step variance, so without
+#'   it the fit flattens changes of coupling between channels of unlike size; there is a warning
+#'   when their standard deviations differ more than threefold.
 #' @param mode String: `"joint"`, `"equation"` or `"pairwise"`. See the section on many channels.
 #' @param control The result of [vb_control()].
 #' @return An object of class `msgranger_fit`. See [msgranger_fit] for its methods, and [granger()]

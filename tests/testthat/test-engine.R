@@ -27,3 +27,15 @@ test_that("a signal without noise gives a fit that is finite or a clear error", 
   )
   expect_true(all(is.finite(outcome)))
 })
+
+test_that("channels of unlike size get a warning unless they are standardised", {
+  x <- quick_burst(3)
+  expect_silent(fit_bss(x, 2, standardize = FALSE))
+  x$data[, "y", ] <- 10 * x$data[, "y", ]
+  x$data[5, "x", 1] <- NA
+  expect_silent(fit_bss(x, 2))
+  expect_warning(
+    fit_bss(x, 2, standardize = FALSE), "\"y\" is .* times that of \"x\"",
+    class = "msgranger_warning_scales"
+  )
+})
