@@ -7,6 +7,9 @@ quick_burst <- function(n_trials = 12, seed = 1, strength = 0.6) {
 # Epochs with the same rate and start, whose array has been through `change`.
 changed <- function(x, change) as_epochs(change(as.array(x)), frequency(x), start = time(x)[1])
 
+# What `with_runner()` gives the core, for tests that call the core themselves.
+plain_runner <- list(threads = 1L, report = identity)
+
 seeded_clusters <- function(fit, ...) {
   as.data.frame(withr::with_seed(7, cluster_test(fit, n_permutations = 200, ...)))
 }

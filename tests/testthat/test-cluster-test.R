@@ -47,8 +47,7 @@ test_that("shuffling refits the permuted data", {
   fit <- fit_bss(x, 2)
   order <- c(2:6, 1L)
   part <- with_spans(fit$parts[[1]], fit_links(fit, "x", "y"), band_spans(2L, 100))
-  runner <- list(threads = 1, report = identity)
-  refit <- core_shuffle(core_problem(fit), part, 2, rbind(order), 0, fit$control, runner)
+  refit <- core_shuffle(core_problem(fit), part, 2, rbind(order), 0, fit$control, plain_runner)
   permuted <- changed(x, function(values) {
     values[, "x", ] <- values[, "x", order]
     values

@@ -6,8 +6,7 @@ uncoupled <- subject_group(rep(c(8, 16), 4), 0, n_samples = 80)
 # The statistics and the smallest p-value of one link and test, from made-up values.
 resample <- function(values, design, threshold = 1) {
   plan <- list(bands = cbind(1L, 1L), thresholds = threshold, time_scales = 1)
-  runner <- list(threads = 1L, report = identity)
-  findings <- core_group_test(list(values), design, plan, runner)
+  findings <- core_group_test(list(values), design, plan, plain_runner)
   p_values <- family_p_values(findings[[1L]]$clusters[, -(1:5), drop = FALSE], findings)
   list(statistic = c(findings[[1L]]$statistic), p_value = min(1, p_values))
 }

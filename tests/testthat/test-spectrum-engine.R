@@ -9,8 +9,7 @@ test_that("the limits are the quantiles of the posterior, drawn independently", 
   part <- fit$parts[[1]]
   wald <- function(mean) {
     part$mean[] <- mean
-    runner <- list(threads = 1L, report = identity)
-    core_wald(core_problem(fit), list(c(part, list(spans = cbind(1L, 3L)))), runner)[[1]][t]
+    core_wald(core_problem(fit), list(c(part, list(spans = cbind(1L, 3L)))), plain_runner)[[1]][t]
   }
   unit <- diag(4)
   precision <- outer(1:3, 1:3, Vectorize(function(i, j) {
