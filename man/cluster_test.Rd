@@ -43,8 +43,7 @@ tested; \code{"direction"} corrects within each direction only.}
 \item{bands}{Character vector of the bands to test, such as \code{"overall"}. The default is all.}
 
 \item{time_scales}{Positive numbers: the widths, in samples, over which \code{"flip"} smooths. Choose
-them before you see the result. Where their clusters overlap, the strongest is reported,
-with its own p-value, and widened through dips of its statistic where that adds to its mass.}
+them before you see the result.}
 
 \item{x, object}{The result of a cluster test.}
 
@@ -59,9 +58,9 @@ section needs.
 \description{
 Finds stretches of time in which one channel drives another, overall and in each band, and gives
 each a p-value that is corrected for the whole family of tests. A cluster is a run of samples
-whose statistic is beyond \code{cluster_level}; its mass is the sum of the statistic's excess. The
-paper does not say what it permutes, so the schemes are this package's own; \code{vignette("method")}
-describes them.
+whose statistic is beyond the threshold that \code{cluster_level} sets, and its mass is the sum of the
+statistic less that threshold. The paper does not say what it permutes, so the schemes are this
+package's own; \code{vignette("method")} describes them.
 }
 \details{
 A significant cluster says that there is coupling in that direction somewhere in it. Its \code{start}
@@ -77,6 +76,11 @@ reports the larger of two p-values, which is valid when either is: one flips the
 times, and the other permutes the residuals' trials or, with fewer than five trials, randomises
 their phases.
 
+Where the clusters of several time scales overlap, the strongest is reported. It is then widened
+through dips below the threshold, as far as that adds to its mass, but only over times that are
+in a cluster at some time scale. \code{start}, \code{end} and \code{mass} are those of the widened cluster, and
+\code{p_value} is that of the run from which it grew.
+
 \code{"shuffle"} permutes the source's trials, refits the model and takes the statistic of
 \code{\link[=granger]{granger()}}. It is exact when the source is independent of the other channels, which is a
 stronger null than no influence in one direction, and it costs a fit for each permutation.
@@ -84,25 +88,27 @@ stronger null than no influence in one direction, and it costs a fit for each pe
 
 \section{Where the test is not valid}{
 
-The test finds prediction, which other things than influence can give. In simulations of 20
-trials it reported a false link:
+The test finds prediction, which other things than influence can give. In simulations it
+reported a false link:
 \itemize{
-\item in 99\% of runs with a \strong{hidden driver} that reaches the channels at different delays, which no
+\item nearly always with a \strong{hidden driver} that reaches the channels at different delays, which no
 check can reliably notice;
-\item in 70\% and 84\% with an \strong{evoked response whose amplitude or latency varies} over trials, alike
+\item in most runs with an \strong{evoked response whose amplitude or latency varies} over trials, alike
 in both channels, since removing the mean leaves that variation;
-\item in 99\% with \strong{instantaneous mixing}, as from a common reference or volume conduction, and in
-21\% with sensor noise on the driver alone. \code{\link[=diagnose]{diagnose()}} or \code{\link[=reversal_control]{reversal_control()}} flag most of
-these;
-\item in 8 to 9\% with a mild \strong{filter that looks ahead} (zero-phase) on one channel. Filter all
-channels alike, and causally where timing matters.
+\item nearly always with \strong{instantaneous mixing}, as from a common reference or volume conduction,
+and often with sensor noise on the driver alone. \code{\link[=diagnose]{diagnose()}} or \code{\link[=reversal_control]{reversal_control()}} flag most
+of these;
+\item somewhat more often than \code{level} with a mild \strong{filter that looks ahead} (zero-phase) on one
+channel. Filter all channels alike, and causally where timing matters.
 }
 
 Offsets that differ between trials and are shared by the channels do the same; \code{\link[=diagnose]{diagnose()}} looks
-for them, and \code{\link[=center_trials]{center_trials()}} removes them.
-When one direction is strong, downsampling or too low an order can add a weaker link the other
-way. With two to four trials the surrogates assume that the residuals keep their spectrum through
-the trial, which fails around a strong stimulus: the error rate is then above \code{level}.
+for them, and \code{\link[=center_trials]{center_trials()}} removes them. When one direction is strong, downsampling or too
+low an order can add a weaker link the other way. With two to four trials the surrogates assume
+that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
+the error rate is then above \code{level}.
+
+\code{docs/checks.md} and \code{docs/accuracy.md}, in the package's source repository, give the rates.
 }
 
 \examples{

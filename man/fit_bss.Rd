@@ -50,7 +50,9 @@ worth of data, which the fit allows for; it cannot be removed from a single tria
 over all trials, so analyse conditions with different evoked responses apart.}
 
 \item{standardize}{Flag: whether to centre each channel and scale it to unit variance, so that
-results do not depend on units or offsets.}
+results do not depend on units or offsets. All coefficients share one step variance, so without
+it the fit flattens changes of coupling between channels of unlike size; there is a warning
+when their standard deviations differ more than threefold.}
 
 \item{mode}{String: \code{"joint"}, \code{"equation"} or \code{"pairwise"}. See the section on many channels.}
 

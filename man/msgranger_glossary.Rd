@@ -60,8 +60,9 @@ variance. A contrast's \code{effect} is a difference of strengths. See \code{\li
 \item \strong{Pointwise}: about one time, with no correction for the others. \code{\link[=granger]{granger()}} asks at each time
 whether zero lies in the coefficients' highest posterior density (\strong{HPD}) region.
 \item \strong{Cluster}: a run of times at which a link's statistic is beyond the threshold that
-\code{cluster_level} sets. Its \strong{mass} is the sum of the excess. It is significant as a whole: its
-\code{start} and \code{end} are not tested. See \code{\link[=cluster_test]{cluster_test()}}.
+\code{cluster_level} sets. Its \strong{mass} is the sum of the statistic less that threshold. It may be
+widened through brief dips, and is significant as a whole: its \code{start} and \code{end} are not
+tested. See \code{\link[=cluster_test]{cluster_test()}}.
 \item \strong{Time scale}: the width over which the test smooths. It has nothing to do with a band.
 \item \strong{Permutation}: a copy of the data, changed at random in a way that would not matter if there
 were no effect, such as by flipping signs. A cluster's p-value is the share of permutations

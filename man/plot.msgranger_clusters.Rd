@@ -59,6 +59,10 @@ target.
 width is the share of the window that such clusters cover.
 }
 
+For \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}}, the caption says what was
+tested, and the statistic takes the sign of its cluster's \code{effect}: red is positive and blue is
+negative. A baseline, which is not tested, is left white.
+
 A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 }
 \examples{

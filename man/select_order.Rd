@@ -51,10 +51,10 @@ There is a warning when a chosen order is the largest allowed.
 }
 \description{
 For the lag model, tries every order up to \code{max_order}, under the \code{lag_search_scale} of
-\code{\link[=bss_priors]{bss_priors()}}. For the multiscale model, follows the
-paper: each scale's order in turn from zero up, with one smooth term in every candidate; then the
-best number of scales; then the smooth's order. Every candidate predicts the same samples, those
-after the longest lag that any of them could use.
+\code{\link[=bss_priors]{bss_priors()}}. For the multiscale model, follows the paper: each scale's order in turn from zero
+up, with one smooth term in every candidate; then the best number of scales; then the smooth's
+order. Every candidate predicts the same samples, those after the longest lag that any of them
+could use.
 }
 \details{
 The fast search starts each candidate from the best model so far, and stops fitting those that
