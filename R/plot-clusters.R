@@ -129,9 +129,7 @@ plot_bands <- function(view, events, grid) {
     time_axis(events) +
     theme_msgranger() +
     labs(y = "Band of the source", fill = "Statistic", caption = plot_caption(
-      view$tested, if (nrow(view$cells) > 0L) "Colour: clusters" else "No cluster here is",
-      view$rule, if (view$signed) "The sign is that of their effect.",
-      if (!is.null(view$baseline)) "The baseline is white.",
+      describe_colours(view),
       if (crowded) paste0("Rows, from the top: ", toString(view$bands), "."),
       if (grid && any(absent)) "White rows are not in the model."
     ))
@@ -144,6 +142,14 @@ plot_bands <- function(view, events, grid) {
   figure + facet_links(nrow(links)) + list(
     if (any(absent)) note(rows[absent, ], label = "not in the model", fontface = "italic"),
     if (nrow(quiet) > 0L) note(quiet, label = "no significant cluster")
+  )
+}
+
+describe_colours <- function(view) {
+  c(
+    view$tested, if (nrow(view$cells) > 0L) "Colour: clusters" else "No cluster here is", view$rule,
+    if (view$signed) "The sign is that of their effect.",
+    if (!is.null(view$baseline)) "The baseline is white."
   )
 }
 
