@@ -69,7 +69,8 @@ Rcpp::List core_fit(const Rcpp::List& problem, const Rcpp::List& parts, const Rc
   return results;
 }
 
-// The bound and its gradient at a part's factors, moved by `shift` in packed coordinates.
+// The bound, its gradient and the first step at a part's factors, moved by `shift` in packed
+// coordinates.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_bound(const Rcpp::List& problem, const Rcpp::List& part,
                       const Rcpp::NumericVector& shift) {
@@ -79,7 +80,8 @@ Rcpp::List core_bound(const Rcpp::List& problem, const Rcpp::List& part,
   if (shift.size() == point.size()) point.array() += core::as_array(shift);
   core::Vector gradient;
   const double value = model.evaluate(point, gradient);
-  return Rcpp::List::create(Named("value") = value, Named("gradient") = core::to_vector(gradient));
+  return Rcpp::List::create(Named("value") = value, Named("gradient") = core::to_vector(gradient),
+                            Named("step") = core::to_vector(model.precondition(gradient)));
 }
 
 // For each fitted part, times x its `spans` of coefficients.

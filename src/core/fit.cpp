@@ -51,7 +51,7 @@ Fit fit_model(Model& model, const std::optional<Factors>& start, const FitContro
   const int passes = control.max_passes - 1;
   if (control.accelerated) {
     // VB-EM finds the noise's scale at once from any start; it is slow only later.
-    const int opening = std::min(passes, start ? 1 : 2);
+    const int opening = std::min(passes, start ? 1 : 3);
     ascent = iterate(model, ascent, 0, opening, fit.trace);
     ascent = accelerate(model, ascent, control.tolerance, passes - opening, fit.trace);
   } else {

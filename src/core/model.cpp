@@ -60,7 +60,7 @@ double Model::evaluate(const Vector& point, Vector& gradient, const CovarianceVi
 }
 
 Vector Model::precondition(const Vector& gradient) const {
-  return join(gradient.head(state_size_).cwiseQuotient(state_.curvature(state_factors_)),
+  return join(state_.precondition(state_factors_, *path_, gradient.head(state_size_)),
               noise_.precondition(gradient.tail(gradient.size() - state_size_)));
 }
 

@@ -2,6 +2,7 @@
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
+#include <algorithm>
 #include <cmath>
 
 #include "dense.h"
@@ -55,9 +56,9 @@ NoiseFactors NoiseModel::initial() const {
   factors.precision = Matrix(variance.cwiseInverse().asDiagonal()).replicate(1, trials_);
   if (varying_) {
     const double information = 2 * time_counts_.mean();
-    constexpr double kSamples = 10;  // the level's first time scale
+    const double time_scale = std::max(10.0, static_cast<double>(times_) / 25);
     factors.level = Matrix::Zero(times_, targets_);
-    factors.smoothness = Array::Constant(targets_, information * kSamples * kSamples);
+    factors.smoothness = Array::Constant(targets_, information * time_scale * time_scale);
     factors.information = Array::Constant(targets_, information);
   }
   return factors;

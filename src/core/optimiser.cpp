@@ -10,10 +10,12 @@
 namespace msgranger {
 namespace {
 
-constexpr std::size_t kMemory = 25;
+// The curvature changes along the way, so older steps would mislead.
+constexpr std::size_t kMemory = 6;
 // A flat ridge can look like a summit for a step or two.
 constexpr std::size_t kQuietSteps = 3;
 constexpr int kMostBacktracks = 8;
+constexpr double kLargeGain = 5;
 
 struct Secant {
   Vector step;
@@ -80,10 +82,15 @@ Ascent maximise(const Objective& objective, Ascent ascent, double tolerance, int
 
     Secant secant{length * direction, ascent.gradient - gradient, 0};
     secant.product = secant.step.dot(secant.fall);
+    // A long step that gains what was foreseen shows no fault in the preconditioner, and the
+    // curvature along it is out of date at its end.
+    const double gain = value - ascent.value;
+    const bool foreseen = gain > kLargeGain && gain > 0.9 * length * slope * (1 - length / 2);
     ascent.point += secant.step;
     ascent.gradient = gradient;
     ascent.value = value;
-    if (secant.product > 1e-3 * length * slope * length) memory.push_back(std::move(secant));
+    if (!foreseen && secant.product > 1e-3 * length * slope * length)
+      memory.push_back(std::move(secant));
     if (memory.size() > kMemory) memory.pop_front();
     recent.push_back(value);
     if (recent.size() > kQuietSteps + 1) recent.pop_front();

@@ -48,6 +48,12 @@ class HalfCauchyVariance {
     return linear > 0 ? 2 * shape_ * rate_ / (root + linear) : (root - linear) / squares;
   }
 
+  // The derivative of the best precision in the squares, at that precision.
+  double precision_slope(double precision) const {
+    const double sum = precision + rate_;
+    return -0.5 / (shape_ / (precision * precision) - 1 / (sum * sum));
+  }
+
  private:
   double shape_;
   double rate_;

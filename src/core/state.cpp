@@ -3,7 +3,32 @@
 #include <algorithm>
 #include <cmath>
 
+#include "missing_information.h"
+
 namespace msgranger {
+namespace {
+
+using Eigen::Matrix2d;
+using Eigen::Vector2d;
+
+// Inverts the curvature in the mean and log variance of one a_i, which need not be positive. The
+// floors set the speed alone, not the optimum. `seen` is tau times the path's squared means.
+Matrix2d cautious_inverse(const Matrix2d& curvature, const Vector2d& slope, double decay,
+                          double pull, double seen) {
+  const double of_variance = std::max(curvature(1, 1), 0.25);
+  const Vector2d along(1, -curvature(0, 1) / of_variance);  // the variance follows the mean
+  // A step may about double a decay, but no more.
+  const double short_step = std::abs(slope.dot(along)) / (std::abs(decay) + 0.01);
+  // Coefficients that last trade off against each other, which separate chains do not see.
+  const double lasting = 1 / (1 + std::pow(decay / 0.005, 2));
+  const double of_mean =
+      std::max({std::abs(curvature.row(0).dot(along)), pull, short_step, 0.3 * lasting * seen});
+  Matrix2d inverse = along * along.transpose() / of_mean;
+  inverse(1, 1) += 1 / of_variance;
+  return inverse;
+}
+
+}  // namespace
 
 Vector StateFactors::pack() const {
   Vector packed(1 + 2 * mean.size());
@@ -24,30 +49,25 @@ PathPrior StateFactors::path_prior(const Priors& priors) const {
 
 StateModel::StateModel(const Priors& priors, Index coefficients, Index times)
     : priors_(priors),
-      steps_(static_cast<double>(times - 1)),
-      innovations_(static_cast<double>(coefficients) * steps_, priors.state_scale),
+      innovations_(static_cast<double>(coefficients * (times - 1)), priors.state_scale),
       deviation_(1, priors.transition_scale) {}
 
 void StateModel::observe(const PathPosterior& path) {
   const Index k = path.mean.rows();
-  of_means_ = {Array::Zero(k), Array::Zero(k), Array::Zero(k)};
-  total_ = of_means_;
+  total_ = {Array::Zero(k), Array::Zero(k), Array::Zero(k)};
+  mean_squares_ = Array::Zero(k);
   for (Index t = 0; t + 1 < path.mean.cols(); ++t) {
     for (Index i = 0; i < k; ++i) {
       const double level = path.mean(i, t);
       const double step = path.mean(i, t + 1) - level;
       const double drift = path.lag_covariance(i, t) - path.variance(i, t);
-      of_means_.level(i) += level * level;
-      of_means_.drift(i) += level * step;
-      of_means_.step(i) += step * step;
+      mean_squares_(i) += level * level;
       total_.level(i) += path.variance(i, t);
-      total_.drift(i) += drift;
-      total_.step(i) += path.variance(i, t + 1) - path.lag_covariance(i, t) - drift;
+      total_.drift(i) += level * step + drift;
+      total_.step(i) += step * step + (path.variance(i, t + 1) - path.lag_covariance(i, t) - drift);
     }
   }
-  total_.level += of_means_.level;
-  total_.drift += of_means_.drift;
-  total_.step += of_means_.step;
+  total_.level += mean_squares_;
   first_squares_ = path.mean.col(0).squaredNorm() + path.variance.col(0).sum();
 }
 
@@ -98,22 +118,46 @@ StateFactors StateModel::update(StateFactors factors) const {
   return factors;
 }
 
-// The complete-data information, which sets the steps of VB-EM, counts all of the path as seen.
-// Only its posterior mean is, so counting little else gives steps of about the right length. The
-// factors set the speed alone, not the optimum.
-Vector StateModel::curvature(const StateFactors& factors) const {
+// The curvature is the complete-data information less the missing one. In a long trial the two can
+// differ by a hundredth, so the steps of VB-EM, which ignores the second, are far too short.
+Vector StateModel::precondition(const StateFactors& factors, const PathPosterior& path,
+                                const Vector& gradient) const {
   const Index k = factors.mean.size();
   const double tau = factors.precision;
-  const Array decay = 1 - factors.mean;
-  const double seen =
-      tau * (of_means_.step + 2 * decay * of_means_.drift + decay.square() * of_means_.level).sum();
-  // Longer trials end at stiffer paths, of whose spread the data see less.
-  const double spread_share = 0.1 * std::min(1.0, 300 / steps_);
-  Vector diagonal(1 + 2 * k);
-  diagonal << seen / 4 + static_cast<double>(k) / 2,
-      tau * (0.6 * of_means_.level + spread_share * total_.level) + shrinkage(factors),
-      Vector::Constant(k, 0.5);
-  return diagonal;
+  const auto missing = missing_information(path, tau, factors.mean, factors.variance);
+  const Array pull = shrinkage(factors);
+  Vector slope;
+  bound(factors, slope);
+
+  // Each a_i is tied only to tau, so they are eliminated one by one.
+  double tau_curvature = tau * innovation_squares(factors).sum() / 2;
+  double tau_gradient = gradient(0);
+  Eigen::MatrixX2d steps(k, 2);      // of the means and the log variances, at a fixed tau
+  Eigen::MatrixX2d responses(k, 2);  // how they fall with log tau
+  for (Index i = 0; i < k; ++i) {
+    const double decay = 1 - factors.mean(i), variance = factors.variance(i);
+    const double level = tau * total_.level(i);
+    Matrix2d block = -missing[i].topLeftCorner<2, 2>();
+    block.diagonal() += Vector2d(1, variance / 2) * (level + pull(i));
+    // E[1 / alpha_i] follows the deviation, which softens the prior.
+    const Vector2d deviation(2 * (factors.mean(i) - priors_.transition_mean), variance);
+    block += deviation_.precision_slope(pull(i)) / 2 * deviation * deviation.transpose();
+    const Vector2d tie = Vector2d(-tau * total_.drift(i) - decay * level, variance * level / 2) -
+                         missing[i].topRightCorner<2, 1>();
+
+    const Matrix2d inverse = cautious_inverse(block, {slope(1 + i), slope(1 + k + i)}, decay,
+                                              pull(i), tau * mean_squares_(i));
+    steps.row(i) = inverse * Vector2d(gradient(1 + i), gradient(1 + k + i));
+    responses.row(i) = inverse * tie;
+    tau_curvature -= missing[i](2, 2) + responses.row(i).dot(tie);
+    tau_gradient -= steps.row(i).dot(tie);
+  }
+  const double tau_step =
+      tau_gradient / std::max({tau_curvature, static_cast<double>(k) / 8, std::abs(slope(0))});
+  steps -= tau_step * responses;
+  Vector result(1 + 2 * k);
+  result << tau_step, steps.col(0), steps.col(1);
+  return result;
 }
 
 }  // namespace msgranger

@@ -28,8 +28,9 @@ class StateModel {
   // These refer to the path last observed. Gradients are in packed coordinates.
   double bound(const StateFactors& factors, Vector& gradient) const;
   StateFactors update(StateFactors factors) const;
-  // The diagonal of minus the Hessian, roughly, once the path is optimised out.
-  Vector curvature(const StateFactors& factors) const;
+  // Multiplies by a positive guess at minus the inverse Hessian, with the path optimised out.
+  Vector precondition(const StateFactors& factors, const PathPosterior& path,
+                      const Vector& gradient) const;
 
  private:
   Array innovation_squares(const StateFactors& factors) const;
@@ -37,7 +38,6 @@ class StateModel {
   Array shrinkage(const StateFactors& factors) const;
 
   Priors priors_;
-  double steps_;
   HalfCauchyVariance innovations_;
   HalfCauchyVariance deviation_;  // of one a_i from its prior mean
 
@@ -48,8 +48,8 @@ class StateModel {
     Array drift;  // phi_t (phi_t+1 - phi_t)
     Array step;   // (phi_t+1 - phi_t)^2
   };
-  Moments total_;     // their expectations
-  Moments of_means_;  // the same sums of the posterior means
+  Moments total_;       // their expectations
+  Array mean_squares_;  // the posterior means' share of the level
   double first_squares_ = 0;
 };
 

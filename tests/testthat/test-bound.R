@@ -97,6 +97,26 @@ test_that("the gradient matches central differences", {
   }
 })
 
+test_that("with one coefficient, the first step in its hyperparameters is Newton's", {
+  withr::local_seed(4)
+  # The coefficient fades fast, so that no floor on the curvature applies.
+  fading <- stats::filter(stats::rnorm(300, sd = 0.2), 0.6, "recursive")
+  path <- array(0, c(300, 2, 2, 1))
+  path[, 1, 1, 1] <- fading
+  setup <- new_setup(simulate_tvvar(path, n_trials = 40), noise = "constant")
+  problem <- core_problem(setup)
+  part <- list(targets = 1L, sources = 1L, order = 1L, skip = 1L)
+  part <- fit_parts(setup, problem, list(part))[[1]]
+  size <- length(core_bound(problem, part, numeric())$gradient)
+  bound <- function(shift) core_bound(problem, part, c(shift, numeric(size - 3)))
+  shift <- c(0.01, 0.002, -0.02)
+  hessian <- apply(diag(1e-5, 3), 2, function(step) {
+    (bound(shift + step)$gradient - bound(shift - step)$gradient)[1:3] / 2e-5
+  })
+  here <- bound(shift)
+  expect_equal(here$step[1:3], -solve(hessian, here$gradient[1:3]), tolerance = 1e-5)
+})
+
 test_that("plain VB-EM never lowers the free energy, and the accelerated fit ends no lower", {
   for (name in names(tiny_fits)) {
     fit <- tiny_fits[[name]]
