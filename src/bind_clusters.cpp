@@ -4,6 +4,7 @@
 
 #include "core/flips.h"
 #include "core/resample.h"
+#include "core/wald.h"
 #include "fitted_links.h"
 
 namespace core = msgranger;

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "convert.h"
+#include "core/wald.h"
 
 namespace core = msgranger;
 using Rcpp::Named;

@@ -10,7 +10,6 @@
 #include "core/fit.h"
 #include "core/parallel.h"
 #include "core/scan.h"
-#include "core/wald.h"
 
 namespace msgranger {
 

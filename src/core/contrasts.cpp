@@ -33,8 +33,7 @@ Partial difference(const Partial& first, const Partial& second) {
         second.values.middleCols(t * second.trials, second.trials);
   }
   const Matrix source = both.values.topRows(terms);
-  Matrix shared(terms, source.cols());
-  multiply(whitener(source, both.trials), source, shared);
+  const Matrix shared = product(whitener(source, both.trials), source);
   for (Index t = 0; t < first.times(); ++t) {
     both.values.block(0, t * both.trials + first.trials, terms, second.trials).setZero();
   }
@@ -83,8 +82,7 @@ class Jackknife {
 
  private:
   void set_row(Index row, const Matrix& scores) {
-    Matrix whitened(scores.rows(), scores.cols());
-    multiply(link_.to_terms, scores, whitened);
+    const Matrix whitened = product(link_.to_terms, scores);
     rows_.row(row) = Eigen::Map<const Vector>(whitened.data(), whitened.size());
   }
 

@@ -40,6 +40,12 @@ void multiply(const MatrixView& left, const MatrixView& right, MatrixSpan out) {
   run_product(left, right.data(), 1, right.outerStride(), out);
 }
 
+Matrix product(const MatrixView& left, const MatrixView& right) {
+  Matrix result(left.rows(), right.cols());
+  multiply(left, right, result);
+  return result;
+}
+
 void multiply_transposed(const MatrixView& left, const MatrixView& right, MatrixSpan out) {
   check_shapes(left.rows() == out.rows() && left.cols() == right.cols() &&
                right.rows() == out.cols());

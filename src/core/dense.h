@@ -9,6 +9,9 @@ namespace msgranger {
 // out = left * right. Fastest when `left` is tall. `out` must not overlap a factor.
 void multiply(const MatrixView& left, const MatrixView& right, MatrixSpan out);
 
+// The same, into a new matrix.
+Matrix product(const MatrixView& left, const MatrixView& right);
+
 // out = left * right'.
 void multiply_transposed(const MatrixView& left, const MatrixView& right, MatrixSpan out);
 

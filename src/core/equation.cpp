@@ -87,9 +87,7 @@ void remove_constant_fit(const Matrix& nuisance, MatrixSpan values) {
   Matrix products(nuisance.rows(), values.rows());
   multiply_transposed(nuisance, values, products);
   const Matrix slopes = factor_gram(nuisance).solve(products).transpose();
-  Matrix fitted(values.rows(), values.cols());
-  multiply(slopes, nuisance, fitted);
-  values -= fitted;
+  values -= product(slopes, nuisance);
 }
 
 void remove_path_fit(const Matrix& nuisance, Index trials, const PathPrior& prior,

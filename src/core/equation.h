@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "model.h"
-#include "wald.h"
 
 namespace msgranger {
 

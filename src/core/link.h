@@ -6,7 +6,6 @@
 
 #include "equation.h"
 #include "path_solver.h"
-#include "wald.h"
 
 namespace msgranger {
 

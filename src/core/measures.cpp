@@ -10,12 +10,6 @@
 namespace msgranger {
 namespace {
 
-Matrix product(const MatrixView& left, const MatrixView& right) {
-  Matrix result(left.rows(), right.cols());
-  multiply(left, right, result);
-  return result;
-}
-
 // The squared modulus of complex values whose real and imaginary parts lie side by side.
 Matrix power(const Matrix& values) {
   const Index width = values.cols() / 2;
@@ -38,7 +32,8 @@ Measures::Measures(Measure measure, Index channels, Matrix filters, const Array&
 }
 
 std::vector<Matrix> Measures::evaluate(const Matrix& terms, const Matrix& noise,
-                                       const std::vector<Link>& links, const Poll& poll) const {
+                                       const std::vector<ChannelPair>& links,
+                                       const Poll& poll) const {
   if (measure_ == Measure::kPdc) return partial_coherence(terms, noise, links);
   if (measure_ == Measure::kDtf) return transfer(terms, noise, links, poll);
   if (measure_ == Measure::kGeweke && channels_ == 2) return {bivariate(terms, noise, links[0])};
@@ -59,7 +54,7 @@ Matrix Measures::polynomial(const Matrix& terms, Index entry, bool diagonal) con
 
 // Geweke's closed form, as the ratio of the target's caused power to its intrinsic power. The
 // determinant of A(w) cancels. Noise that the two channels share counts as the target's own.
-Matrix Measures::bivariate(const Matrix& terms, const Matrix& noise, Link link) const {
+Matrix Measures::bivariate(const Matrix& terms, const Matrix& noise, ChannelPair link) const {
   const Matrix cross = polynomial(terms, link.target, false);
   const Matrix own = polynomial(terms, link.source, true);
   const auto variance = [&](Index channel) { return noise.col(3 * channel).array(); };
@@ -79,7 +74,8 @@ Matrix Measures::bivariate(const Matrix& terms, const Matrix& noise, Link link) 
 // The reduced innovation's flat spectrum over the part of it that is due to the target's own noise,
 // less one. In the time domain the divisor is that noise's variance.
 std::vector<Matrix> Measures::conditional(const Matrix& terms, const Matrix& noise,
-                                          const std::vector<Link>& links, const Poll& poll) const {
+                                          const std::vector<ChannelPair>& links,
+                                          const Poll& poll) const {
   const Index d = channels_;
   const Index draws = terms.rows();
   const Index source = links[0].source;
@@ -111,7 +107,7 @@ std::vector<Matrix> Measures::conditional(const Matrix& terms, const Matrix& noi
 
   const Matrix denominator = spectral ? power(product(polynomials.back(), fourier_)) : Matrix();
   std::vector<Matrix> ratios;
-  for (const Link link : links) {
+  for (const ChannelPair link : links) {
     Matrix ratio = variances.col(place(link.target)).replicate(1, width());
     if (spectral) {
       const Matrix numerator = power(product(polynomials[place(link.target)], fourier_));
@@ -124,7 +120,7 @@ std::vector<Matrix> Measures::conditional(const Matrix& terms, const Matrix& noi
 
 // Squared and generalised: each target's share of the source's column of A(w), in units of noise.
 std::vector<Matrix> Measures::partial_coherence(const Matrix& terms, const Matrix& noise,
-                                                const std::vector<Link>& links) const {
+                                                const std::vector<ChannelPair>& links) const {
   std::vector<Matrix> outflows;
   Matrix total = Matrix::Zero(terms.rows(), width());
   for (Index i = 0; i < channels_; ++i) {
@@ -134,13 +130,15 @@ std::vector<Matrix> Measures::partial_coherence(const Matrix& terms, const Matri
   }
   std::vector<Matrix> shares;
   shares.reserve(links.size());
-  for (const Link link : links) shares.emplace_back(outflows[link.target].cwiseQuotient(total));
+  for (const ChannelPair link : links)
+    shares.emplace_back(outflows[link.target].cwiseQuotient(total));
   return shares;
 }
 
 // Squared and generalised: each source's share of the target's row of A(w)^-1, in units of noise.
 std::vector<Matrix> Measures::transfer(const Matrix& terms, const Matrix& noise,
-                                       const std::vector<Link>& links, const Poll& poll) const {
+                                       const std::vector<ChannelPair>& links,
+                                       const Poll& poll) const {
   const Index d = channels_;
   std::vector<Matrix> shares(links.size(), Matrix(terms.rows(), width()));
   Eigen::MatrixXcd system(d, d);

@@ -14,7 +14,7 @@ namespace msgranger {
 
 enum class Measure : std::uint8_t { kGeweke, kPdc, kDtf, kTime };
 
-struct Link {
+struct ChannelPair {
   Index source;
   Index target;
 };
@@ -34,7 +34,7 @@ class Measures {
   // `terms` holds the coefficients of the sources needed, by target, then source, then term, and
   // `noise` the d x d covariance. Unless all sources are needed, the links must share theirs.
   std::vector<Matrix> evaluate(const Matrix& terms, const Matrix& noise,
-                               const std::vector<Link>& links, const Poll& poll) const;
+                               const std::vector<ChannelPair>& links, const Poll& poll) const;
   // The last step, which is increasing, so that quantiles can be taken before it.
   double finish(double value) const;
 
@@ -43,13 +43,13 @@ class Measures {
 
  private:
   Matrix polynomial(const Matrix& terms, Index entry, bool diagonal) const;
-  Matrix bivariate(const Matrix& terms, const Matrix& noise, Link link) const;
+  Matrix bivariate(const Matrix& terms, const Matrix& noise, ChannelPair link) const;
   std::vector<Matrix> conditional(const Matrix& terms, const Matrix& noise,
-                                  const std::vector<Link>& links, const Poll& poll) const;
+                                  const std::vector<ChannelPair>& links, const Poll& poll) const;
   std::vector<Matrix> partial_coherence(const Matrix& terms, const Matrix& noise,
-                                        const std::vector<Link>& links) const;
+                                        const std::vector<ChannelPair>& links) const;
   std::vector<Matrix> transfer(const Matrix& terms, const Matrix& noise,
-                               const std::vector<Link>& links, const Poll& poll) const;
+                               const std::vector<ChannelPair>& links, const Poll& poll) const;
 
   Measure measure_;
   Index channels_;

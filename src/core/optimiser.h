@@ -13,7 +13,7 @@ struct Objective {
   std::function<double(const Vector& point, Vector& gradient)> evaluate;
   // Multiplies by a guess at minus the inverse Hessian, at the point last evaluated.
   std::function<Vector(const Vector&)> precondition;
-  // Shortens a step from the point last evaluated to what can be trusted.
+  // The multiple of a step from the point last evaluated that can be trusted.
   std::function<double(const Vector& step)> longest;
 };
 

@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "types.h"
-#include "wald.h"
 
 namespace msgranger {
 

@@ -42,10 +42,9 @@ MSGRANGER_INLINE Vec load(const double* from) {
 MSGRANGER_INLINE void store(double* to, Vec x) { __builtin_memcpy(to, &x, sizeof x); }
 
 // Each set defines:
-//   kTallest                      the vectors in a column of the largest block that fits in
-//   registers add_product(s, a, b)          s + a b subtract_product(s, a, b)     s - a b
-//   load_few(), store_few()       the first `count` lanes, with 0 < count < kLanes; the rest are
-//   zero
+// - kTallest, the vectors in a column of the largest block that fits in registers;
+// - add_product(s, a, b) = s + a b, and subtract_product(s, a, b) = s - a b;
+// - load_few() and store_few(), for the first `count` < kLanes lanes. The rest load as zero.
 #if MSGRANGER_LANES == 8
 
 constexpr int kTallest = 3;

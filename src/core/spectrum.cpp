@@ -15,7 +15,7 @@ namespace {
 
 // Links that need the same coefficients: those of one source, or all.
 struct Group {
-  std::vector<Link> links;
+  std::vector<ChannelPair> links;
   std::vector<Index> columns;  // the links' places in the result
   std::vector<Index> rows;     // the coefficients' places in a part
   std::vector<Matrix> roots;   // their covariance's Cholesky factor, by time and then part

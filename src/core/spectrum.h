@@ -26,7 +26,7 @@ struct Draws {
 // One vector autoregression, whose parts hold the equations of its d channels in order.
 struct SpectrumRequest {
   std::vector<FittedPart> parts;
-  std::vector<Link> links;
+  std::vector<ChannelPair> links;
   std::vector<int> times;
   Draws draws;
   double level;  // the intervals' coverage

@@ -23,10 +23,7 @@ Matrix smoothed_path(const Link& link, double time_scale) {
   const Index terms = link.regressors.cols();
   Matrix path = trial_scores(link).colwise().sum();
   PathSolver(link.regressors.transpose(), link.trials, random_walk(terms, time_scale)).solve(path);
-  Matrix result(link.times(), terms);
-  multiply(Eigen::Map<const Matrix>(path.data(), terms, link.times()).transpose(), link.to_terms,
-           result);
-  return result;
+  return product(Matrix::Map(path.data(), terms, link.times()).transpose(), link.to_terms);
 }
 
 // `covariance` is the inverse of the information.
@@ -42,8 +39,7 @@ Vector strength(const FoldedEquation& link, const Matrix& covariance, const Test
     for (const auto& [start, size] : plan.bands) {
       Matrix metric = covariance.block(start, start, size, size);
       invert_positive(metric);
-      Matrix image(times, size);
-      multiply(path.middleCols(start, size), metric, image);
+      const Matrix image = product(path.middleCols(start, size), metric);
       result.segment(times * test++, times) =
           image.cwiseProduct(other.middleCols(start, size)).rowwise().sum();
     }

@@ -12,18 +12,12 @@ using Table = Eigen::ArrayXXd;  // resamples x times
 
 constexpr double kTiny = std::numeric_limits<double>::min();  // keeps 0 / 0 at zero
 
-Table weighted_sums(const MatrixView& weights, const MatrixView& values) {
-  Matrix sums(weights.rows(), values.cols());
-  multiply(weights, values, sums);
-  return sums;
-}
-
 // One group's mean in each resample, and the variance of that mean.
 struct Moments {
   Moments(const Matrix& members, const MatrixView& signs, const MatrixView& values) {
     const double size = members.row(0).sum();
-    mean = weighted_sums(members.cwiseProduct(signs), values) / size;
-    const Table square = weighted_sums(members, values.cwiseAbs2()) / size;
+    mean = product(members.cwiseProduct(signs), values) / size;
+    const Table square = product(members, values.cwiseAbs2()) / size;
     variance = (square - mean.square()).max(0) / (size - 1);
   }
 
@@ -75,7 +69,7 @@ void add_scheme(const MatrixView& values, Index resamples, const TestPlan& plan,
 Evidence test_mean(const MatrixView& values, const MatrixView& signs, bool positive,
                    const TestPlan& plan, const Poll& poll) {
   const auto flipped = [&](Index first, Index size, const MatrixView& tested) -> Table {
-    const Table sums = weighted_sums(signs.middleRows(first, size), tested);
+    const Table sums = product(signs.middleRows(first, size), tested);
     const Array squares = tested.colwise().squaredNorm();
     return sums.square().rowwise() / (squares + kTiny).transpose();
   };

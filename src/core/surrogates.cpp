@@ -7,6 +7,7 @@
 #include <unsupported/Eigen/FFT>
 #include <vector>
 
+#include "priors.h"
 #include "scan.h"
 
 namespace msgranger {

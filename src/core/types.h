@@ -1,4 +1,4 @@
-// The matrix types and the error of the core.
+// The basic types and the error of the core.
 #ifndef MSGRANGER_CORE_TYPES_H_
 #define MSGRANGER_CORE_TYPES_H_
 
@@ -13,6 +13,12 @@ using Vector = Eigen::VectorXd;
 using Array = Eigen::ArrayXd;
 using MatrixView = Eigen::Ref<const Matrix>;
 using MatrixSpan = Eigen::Ref<Matrix>;
+
+// A run of neighbouring coefficients, terms or times.
+struct Span {
+  Index start;
+  Index size;
+};
 
 // A matrix that must be positive definite is not so in floating point.
 class NumericalError : public std::runtime_error {

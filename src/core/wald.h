@@ -8,12 +8,6 @@
 
 namespace msgranger {
 
-// A run of neighbouring coefficients or terms.
-struct Span {
-  Index start;
-  Index size;
-};
-
 // n x spans: mean' covariance^-1 mean of each span of coefficients at each time. `mean` is the path
 // that belongs to `factors`.
 Matrix wald_statistics(Model& model, const Factors& factors, const MatrixView& mean,

@@ -8,9 +8,9 @@ namespace msgranger {
 namespace {
 
 // A column with a smaller share of its sum of squares left by those before it is dependent on them.
-constexpr double smallest_share = 1e-11;
+constexpr double kSmallestShare = 1e-11;
 // Sums are made afresh when they fall this far, since subtracting an artefact leaves its rounding.
-constexpr double largest_fall = 1e-3;
+constexpr double kLargestFall = 1e-3;
 
 // Calls fill(products, row) with each window's lower triangle of `values` values'.
 template <typename Fill>
@@ -31,7 +31,7 @@ Matrix slide(const Matrix& values, Index trials, Index width, Index columns, con
       peak = peak.max(products.diagonal().array());
       add(first - 1, 1, -1);
     }
-    if ((products.diagonal().array() < largest_fall * peak).any()) {
+    if ((products.diagonal().array() < kLargestFall * peak).any()) {
       products.setZero();
       add(first, width, 1);
       peak = products.diagonal();
@@ -44,7 +44,7 @@ Matrix slide(const Matrix& values, Index trials, Index width, Index columns, con
 bool is_regular(const Eigen::LLT<Matrix>& root, const Matrix& products) {
   const auto left = root.matrixLLT().diagonal().array().square();
   return root.info() == Eigen::Success &&
-         (left > smallest_share * products.diagonal().head(root.rows()).array()).all();
+         (left > kSmallestShare * products.diagonal().head(root.rows()).array()).all();
 }
 
 // The regressors and then the targets, with a column for each observation.
@@ -79,7 +79,7 @@ Matrix window_gains(const Regression& data, Index width, const std::vector<int>&
       }
       const double total = products(m + to[link], m + to[link]);
       const double residual = total - explained.col(to[link]).squaredNorm();
-      if (residual <= smallest_share * total) continue;
+      if (residual <= kSmallestShare * total) continue;
       gains(static_cast<Index>(link)) = added.col(to[link]).squaredNorm() / residual;
     }
   };
