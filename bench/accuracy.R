@@ -25,8 +25,6 @@ window_test <- function(x, order) {
   )
 }
 
-by_row <- function(grid, row) do.call(rbind, lapply(split(grid, seq_len(nrow(grid))), row))
-
 # The share of the coupled samples that the default cluster test and the window find.
 contest <- data.frame(
   trials = rep(c(1, 10), each = 3L), order = c(1, 4, 4), strength = c(0.6, 1, 0.6, 0.2, 0.6, 0.2)

@@ -34,6 +34,9 @@ run_cell <- function(name, runs, one_run) {
   result
 }
 
+#' Stack the tables that the function `row` gives for each row of the data frame `grid`
+by_row <- function(grid, row) do.call(rbind, lapply(split(grid, seq_len(nrow(grid))), row))
+
 #' A share of runs with its exact 95% interval, in percent
 #' @param hits Logical vector, one for each run.
 rate_row <- function(hits) {

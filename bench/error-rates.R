@@ -18,10 +18,6 @@ rejections <- function(labels, test, runs = 1000L) {
   data.frame(labels, rate_row(p_values <= 0.05))
 }
 
-for_each_row <- function(grid, row) {
-  do.call(rbind, lapply(seq_len(nrow(grid)), function(i) row(as.list(grid[i, , drop = FALSE]))))
-}
-
 cells <- function(...) expand.grid(..., stringsAsFactors = FALSE)
 
 #' Take a tenth of the samples out, in stretches of 10 in single channels and trials
@@ -45,7 +41,7 @@ nulls <- list(
 )
 
 simulated <- cells(model = names(orders), trials = c(20, 10, 5, 2, 1), null = names(nulls))[3:1]
-write_result(for_each_row(simulated, function(cell) {
+write_result(by_row(simulated, function(cell) {
   rejections(cell, function() {
     fit <- fit_order(nulls[[cell$null]](cell$trials), orders[[cell$model]])
     # In a hard null y does drive x, so only the other direction is null.
@@ -61,7 +57,7 @@ real <- rbind(
   cells(model = names(orders), trials = 1, window = "before")
 )[3:1]
 write_result(rbind(
-  for_each_row(real, function(cell) {
+  by_row(real, function(cell) {
     rejections(cell, function() {
       x <- null_pair(rats, cell$trials, if (cell$window == "around") around else before)
       cluster_test(fit_order(x, if (cell$model == "BSS") 4 else orders$MSBSS), n_permutations = 500)
@@ -90,7 +86,7 @@ others <- list(
   }
 )
 write_result(rbind(
-  for_each_row(cells(design = names(others)), function(cell) {
+  by_row(cells(design = names(others)), function(cell) {
     rejections(cell, others[[cell$design]])
   }),
   rejections(list(design = "independent, 8 trials, 40 shuffles"), function() {

@@ -87,22 +87,26 @@ whole <- in_fresh_process(function(x) msgranger(x), x)
 record("msgranger(), time", whole[["seconds"]], "s")
 record("msgranger(), peak memory of the process", whole[["peak"]], "GB")
 
-# 2,664 samples leave 2,640 to predict, ten times the 264. A longer fit also takes more passes.
-scaled <- lapply(list(c(28, 288), c(28, 2664), c(280, 288)), function(size) {
-  data <- replicate(3L, burst(size[1L], 0.3, n_samples = size[2L]), simplify = FALSE)
-  costs <- vapply(data, function(x) {
-    time <- system.time(fit <- fit_msbss(x, order))[["elapsed"]]
-    c(time, time / length(fit$parts[[1L]]$trace))
-  }, numeric(2L))
-  memory <- in_fresh_process(function(x) fit_msbss(x, c(5, 5, 3, 1, 1)), data[[1L]])[["rise"]]
-  c(rowMeans(costs), memory)
-})
-for (i in 2:3) {
-  measures <- paste0(
-    "Ten times the ", c("samples", "trials")[i - 1L], ", ",
-    c("time of a fit", "time for each pass", "memory")
-  )
-  Map(record, measures, scaled[[i]] / scaled[[1L]], "times")
+# 2,664 samples leave 2,640 to predict, ten times the 264.
+growing <- list(
+  `a burst` = function(trials, samples) burst(trials, 0.3, n_samples = samples),
+  `constant coefficients` = function(trials, samples) simulate_tvvar(diag(0.5, 2L), samples, trials)
+)
+sizes <- list(base = c(28, 288), samples = c(28, 2664), trials = c(280, 288))
+for (design in names(growing)) {
+  costs <- lapply(sizes, function(size) {
+    data <- replicate(10L, growing[[design]](size[1L], size[2L]), simplify = FALSE)
+    each <- vapply(data, function(x) {
+      time <- system.time(fit <- fit_msbss(x, order))[["elapsed"]]
+      c(time, length(fit$parts[[1L]]$trace))
+    }, numeric(2L))
+    memory <- in_fresh_process(function(x) fit_msbss(x, c(5, 5, 3, 1, 1)), data[[1L]])[["rise"]]
+    c(rowMeans(each), memory)
+  })
+  for (grown in c("samples", "trials")) {
+    measures <- paste0("Ten times the ", grown, ", ", design, ", ", c("time", "passes", "memory"))
+    Map(record, measures, costs[[grown]] / costs$base, "times")
+  }
 }
 
 many <- simulate_tvvar(diag(0.5, 8L), 288, 28)

@@ -2,7 +2,7 @@
 # the method. From the package's root: Rscript bench/validity.R
 
 source(file.path("bench", "common.R"))
-source(file.path("tests", "testthat", "helper-confounds.R"))
+source(file.path("bench", "confounds.R"))
 
 #' One analysis, reduced to counts
 #' @param x Epochs.
