@@ -162,12 +162,35 @@ study_facts <- function(study) {
       count_of(length(unique(analyses$subject)), "subject"), ", ", nrow(analyses),
       if (nrow(analyses) == 1L) " analysis" else " analyses"
     ),
-    Family = paste(
-      "p_value is corrected within one analysis, and p_adjusted also over a subject's analyses;",
-      "neither is corrected over subjects"
+    Family = paste0(
+      "p_value is corrected within one analysis, and p_adjusted also over a subject's analyses; ",
+      "neither is corrected over ",
+      if (identical(first_clusters(study)$family, "direction")) "directions or ", "subjects"
     ),
-    Failed = first("error"), `With warnings` = first("warnings")
+    Failed = first("error"), `With warnings` = first("warnings"), Caution = describe_floor(study)
   )
+}
+
+#' The clusters of the first analysis that worked, or `NULL`; all have the same options
+#' @noRd
+first_clusters <- function(study) Find(Negate(is.null), study$results)$clusters
+
+#' Say so if the correction over a subject's analyses leaves one of them no power
+#' @noRd
+describe_floor <- function(study) {
+  subjects <- study$analyses$subject
+  for (i in which(is.na(study$analyses$error))) {
+    count <- sum(subjects == subjects[i])
+    clusters <- study$results[[i]]$clusters
+    smallest <- min(1, count / clusters$n_permutations)
+    if (count > 1L && smallest > clusters$level) {
+      return(paste0(
+        "with ", count, " analyses and ", count_of(clusters$n_permutations, "distinct permutation"),
+        " no p_adjusted can be below ", short_number(smallest, 3L), " for subject ",
+        enumerate(subjects[i]), ". Raise `n_permutations`, or use fewer pairs or more trials."
+      ))
+    }
+  }
 }
 
 #' @rdname msgranger_study
@@ -188,7 +211,7 @@ as.data.frame.msgranger_study <- function(x, row.names = NULL, optional = FALSE,
 #' @export
 summary.msgranger_study <- function(object, ...) {
   table <- as.data.frame(object)
-  level <- Find(Negate(is.null), object$results)$clusters$level %||% 0.05
+  level <- first_clusters(object)$level %||% 0.05
   shown <- table[table$p_adjusted <= level, names(table) != "time_scale", drop = FALSE]
   result <- paste(count_of(nrow(shown), "cluster"), "with p_adjusted at most", level)
   new_summary(c(study_facts(object), Result = result), shown)

@@ -23,3 +23,14 @@ test_that("a mistake in the call stops the study before it starts", {
     expect_error(do.call(msgranger_study, arguments), class = "msgranger_error_argument")
   }
 })
+
+test_that("a study says what its p-values are not corrected for, and when none can be small", {
+  withr::local_seed(1)
+  x <- chain(10, n_samples = 60)
+  study <- msgranger_study(x, "all", order = 2, family = "direction")
+  expect_match(summary(study)$facts[["Family"]], "neither is corrected over directions")
+  expect_warning(
+    msgranger_study(x, "all", order = 2, n_permutations = 50), "no p_adjusted can be below 0.06",
+    class = "msgranger_warning_study"
+  )
+})
