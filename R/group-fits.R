@@ -58,7 +58,7 @@ check_comparable <- function(fits) {
     function(fit) paste0("`remove_evoked = ", fit$remove_evoked, "`"), "preprocessing",
     "Fit all with the same."
   )
-  data <- lapply(fits, function(fit) fit$epochs$data)
+  data <- lapply(fits, function(fit) fit$epochs$data[, first$channels, ])
   again <- anyDuplicated(data)
   if (again > 0L) {
     original <- Position(function(values) identical(values, data[[again]]), data)

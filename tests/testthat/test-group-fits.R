@@ -28,6 +28,7 @@ test_that("fits that cannot be compared are named, with what differs", {
   refuses(fit_bss(x, 2), "bands")
   refuses(fit_msbss(x, c(1, 1), remove_evoked = FALSE), "remove_evoked")
   refuses(first, "same data")
+  refuses(update(first, channels = 2:1), "same data")
   modes <- lapply(c("joint", "pairwise"), function(mode) {
     fit_bss(chain(6, n_samples = 40), 1, mode = mode)
   })
