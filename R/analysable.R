@@ -2,10 +2,10 @@
 #'
 #' No check depends on a channel's unit or offset.
 #'
-#' @param x Epochs.
+#' @param x Epochs. The attribute `trial_numbers`, if there is one, numbers their trials.
 #' @param channels Names or positions, or `NULL` for all but the trigger channels.
 #' @param joint Flag: whether the channels are modelled together, or only ever in pairs.
-#' @return Epochs without dead trials. The attribute `kept_trials` indexes the trials of `x`.
+#' @return Epochs without dead trials. The attribute `kept_trials` has the others' numbers.
 #' @noRd
 analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
   check_epochs(x, "x")
@@ -26,21 +26,22 @@ analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
   check_finite_data(x)
   centred <- scaled_deviations(x$data)
   faults <- trial_faults(x$data, centred)
-  if (!anyNA(faults)) abort_dead(faults)
+  numbers <- attr(x, "trial_numbers") %||% seq_along(faults)
+  if (!anyNA(faults)) abort_dead(faults, numbers)
   faults[is.na(faults)] <- dependence_faults(
     x$data[, , is.na(faults), drop = FALSE], centred[, , is.na(faults), drop = FALSE], joint,
     x$rounding
   )
   kept <- which(is.na(faults))
-  if (length(kept) == 0L) abort_dead(faults)
+  if (length(kept) == 0L) abort_dead(faults, numbers)
   if (length(kept) < length(faults)) {
     warn(
       "dead_trial", "Left out ", length(faults) - length(kept), " of ", length(faults), " trials: ",
-      describe_faults(faults), "."
+      describe_faults(faults, numbers), "."
     )
     x <- keep_trials(x, kept)
   }
-  structure(x, kept_trials = kept)
+  structure(x, kept_trials = numbers[kept], trial_numbers = NULL)
 }
 
 check_finite_data <- function(x) {
@@ -99,8 +100,8 @@ trial_faults <- function(data, centred) {
   faults
 }
 
-describe_faults <- function(faults) {
-  trials <- split(seq_along(faults), factor(faults, unique(faults)))
+describe_faults <- function(faults, numbers) {
+  trials <- split(numbers, factor(faults, unique(faults)))
   phrases <- paste0(
     names(trials), " in trial", ifelse(lengths(trials) > 1L, "s ", " "),
     vapply(trials, enumerate, "")
@@ -108,9 +109,9 @@ describe_faults <- function(faults) {
   paste(c(utils::head(phrases, 6L), if (length(phrases) > 6L) "and others"), collapse = "; ")
 }
 
-abort_dead <- function(faults) {
+abort_dead <- function(faults, numbers) {
   abort(
-    "dead_trial", "No trial can be analysed: ", describe_faults(faults),
+    "dead_trial", "No trial can be analysed: ", describe_faults(faults, numbers),
     ". Leave the faulty channels out with `channels`."
   )
 }

@@ -23,6 +23,7 @@
 #' * `as.data.frame()`: `from`, `to`, `term`, `time`, `estimate` and `sd`.
 #' * `fitted()` and `residuals()`: time x channel x trial at the predicted samples, `NA` where one
 #'   was left out. They sum to the data, so the fitted values include the mean that was removed.
+#'   A trial that the fit left out with a warning is absent, so the later ones move up.
 #' * `nobs()`: the number of predicted samples, summed over trials.
 #' * `free_energy()`: the variational lower bound on the log evidence, in nats, for the data as the
 #'   model saw them. Compare it only between fits that predict the same samples after the same
@@ -181,7 +182,7 @@ update.msgranger_fit <- function(object, ...) {
 #' @noRd
 setup_arguments <- function(fit) {
   c(
-    list(x = fit$epochs, channels = fit$channels),
+    list(x = structure(fit$epochs, trial_numbers = trial_numbers(fit)), channels = fit$channels),
     fit[c("priors", "noise", "remove_evoked", "standardize", "mode", "control")]
   )
 }

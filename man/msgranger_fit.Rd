@@ -58,6 +58,7 @@ prior smooths brief changes, so around a short burst they lie too close to zero.
 \item \code{as.data.frame()}: \code{from}, \code{to}, \code{term}, \code{time}, \code{estimate} and \code{sd}.
 \item \code{fitted()} and \code{residuals()}: time x channel x trial at the predicted samples, \code{NA} where one
 was left out. They sum to the data, so the fitted values include the mean that was removed.
+A trial that the fit left out with a warning is absent, so the later ones move up.
 \item \code{nobs()}: the number of predicted samples, summed over trials.
 \item \code{free_energy()}: the variational lower bound on the log evidence, in nats, for the data as the
 model saw them. Compare it only between fits that predict the same samples after the same

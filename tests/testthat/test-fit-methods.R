@@ -32,3 +32,15 @@ test_that("update() changes what it is told to and no more", {
   expect_identical(update(fit, order = 1:2)$parts, fit_msbss(x, 1:2, noise = "constant")$parts)
   expect_error(update(fit, orders = 2), "by name", class = "msgranger_error_argument")
 })
+
+test_that("update() keeps the numbers of the trials that are left", {
+  x <- quick_burst(8)
+  x$data[, 1L, 2L] <- 0
+  x$data[, 2L, 6L] <- 12 * x$data[, 2L, 6L]
+  expect_warning(fit <- fit_bss(x, 2), class = "msgranger_warning_dead_trial")
+  expect_output(print(diagnose(update(update(fit, order = 1), order = 2))), "trial\\s+6\\s+is")
+  # Epochs that the user hands over are counted as they stand.
+  expect_identical(trial_numbers(update(update(fit), x = update(fit)$epochs[, , -1L])), 1:6)
+  fit$epochs$data[, 1L, 3L] <- NA
+  expect_warning(update(fit), "is empty in trial 4")
+})
