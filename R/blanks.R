@@ -29,7 +29,7 @@ blanks_to_gaps <- function(x) {
     "blank", "Treated ", count_of(nrow(blank), "sample"), " as missing, because they lie on ",
     "straight lines, as after blanking, padding or clipping. The first is in channel ",
     enumerate(channel_names(x)[blank[1L, 2L]]), ", trial ", attr(x, "kept_trials")[blank[1L, 3L]],
-    ", at ", short_number(sample_times(x)[blank[1L, 1L]]), " s. Set them to NA to confirm this."
+    ", at ", short_time(sample_times(x)[blank[1L, 1L]]), " s. Set them to NA to confirm this."
   )
   x$data[blank] <- NA
   x$history <- c(x$history, paste(count_of(nrow(blank), "sample"), "on straight lines left out"))

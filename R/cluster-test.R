@@ -50,7 +50,8 @@
 #' `docs/checks.md` and `docs/accuracy.md`, in the package's source repository, give the rates.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
-#' @param from,to Channel names or indices. The default is every ordered pair.
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
 #' @param method String: `"flip"` or `"shuffle"`.
 #' @param n_permutations Whole number of permutations, the observed data included. If fewer exist,
 #'   all are used; if too few for `level`, there is a warning.

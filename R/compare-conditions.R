@@ -32,13 +32,15 @@
 #' @param condition Vector with a label for each trial; the default is the epochs' own. Trials
 #'   labelled `NA` are left out.
 #' @param contrast The two labels to compare, as first minus second. It is needed if there are more
-#'   than two; the default order is that of a factor's levels, or else of `sort()`.
+#'   than two; the default order is that of a factor's levels, or else of `sort()` in the C locale.
+#'   Epochs keep their own labels as text, so these are always sorted.
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. The default is chosen by
 #'   [select_order()] from the trials of both conditions, each less its own evoked response.
 #' @inheritParams msgranger
 #' @inheritParams cluster_test
 #' @param n_permutations,cluster_level,level,family,bands,time_scales As for [cluster_test()].
-#' @param from,to Channel names or indices. The default is every ordered pair.
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
 #' @param mode String, as for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
 #' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has

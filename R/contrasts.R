@@ -1,7 +1,8 @@
 # What the tests of differences and of groups share.
 
 describe_window <- function(times) {
-  paste(paste(short_number(zapsmall(range(times))), collapse = " to "), "s")
+  ends <- zapsmall(range(times), time_digits(times) + 3L)
+  paste(paste(short_time(ends), collapse = " to "), "s")
 }
 
 #' Refuse fewer trials than can be halved and flipped

@@ -90,7 +90,7 @@ assess_stability <- function(systems) {
     function(worst) {
       paste0(
         "the model is unstable at ", as_percent(share), " of the times; its largest root is ",
-        sprintf("%.2f", max(roots)), ", at ", short_number(time[at][which.max(roots)]), " s"
+        sprintf("%.2f", max(roots)), ", at ", short_time(time[at][which.max(roots)]), " s"
       )
     },
     paste(
@@ -192,7 +192,7 @@ assess_tails <- function(errors, fit) {
         "the residuals of ", enumerate(names(n)[worst]), " have an excess kurtosis of ",
         short_number(round(kurtosis[worst], 1L)), "; the largest is ",
         sprintf("%.1f", sqrt(max(squares[, worst]))), " SD, in trial ", trial_numbers(fit)[at[2L]],
-        " at ", short_number(fit$time[at[1L]]), " s"
+        " at ", short_time(fit$time[at[1L]]), " s"
       )
     },
     paste0(

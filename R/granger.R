@@ -13,7 +13,8 @@
 #' [granger_spectrum()] for the difference. A scale of order zero has no coefficients and no rows.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
-#' @param from,to Channel names or indices. The default is every ordered pair.
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
 #' @param x,object The result of `granger()` or [window_granger()].
 #' @param level Number between 0 and 1: the pointwise level that the summary counts at.
 #' @param row.names,optional,... Not used.

@@ -123,8 +123,8 @@ crop_job_data <- function(x, crop) {
 #' Draw the result of the epochs `x`, with a line at time 0
 #' @noRd
 write_job_figure <- function(result, x, path) {
-  # More than eight channels are drawn as a network, which has no time axis.
-  marked <- ncol(x) <= 8L && min(time(x)) < 0 && max(time(x)) > 0
+  timed <- default_plot_type(result$clusters$links) != "network" # a network has no time axis
+  marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
   figure <- autoplot(result, events = if (marked) 0)
   panels <- ggplot2::ggplot_build(figure)$layout$layout
   inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4))

@@ -115,7 +115,13 @@ summary.msgranger_result <- function(object, ...) {
 #' @rdname msgranger
 #' @export
 update.msgranger_result <- function(object, ...) {
-  arguments <- change_arguments(c(setup_arguments(check_result(object)$fit), object$arguments), ...)
+  arguments <- c(setup_arguments(check_result(object)$fit), object$arguments)
+  if ("channels" %in% ...names()) { # positions would come to mean other channels
+    for (end in c("from", "to")) {
+      if (is.numeric(arguments[[end]])) arguments[[end]] <- arguments$channels[arguments[[end]]]
+    }
+  }
+  arguments <- change_arguments(arguments, ...)
   if (!is.null(arguments$order) && !"model" %in% ...names()) arguments$model <- NULL
   do.call("msgranger", arguments)
 }

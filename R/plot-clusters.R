@@ -38,10 +38,7 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
                                         window = NULL, events = NULL, ...) {
   check_dots_empty(...)
   view <- cluster_view(check_clusters(object), from, to, band, window)
-  if (is.null(type)) {
-    type <- if (length(view$channels) > 8L) "network" else "grid"
-    if (nrow(view$links) <= 6L) type <- "bands"
-  }
+  type <- type %||% default_plot_type(view$links)
   if (check_choice(type, c("bands", "grid", "network")) != "network") {
     return(plot_bands(view, events, grid = type == "grid"))
   }
@@ -60,6 +57,16 @@ autoplot.msgranger_result <- function(object, ...) autoplot(clusters_of(object),
 #' @rdname plot.msgranger_clusters
 #' @export
 plot.msgranger_result <- function(x, ...) autoplot(x, ...)
+
+#' The figure that suits some links
+#' @param links Data frame with `from` and `to`.
+#' @noRd
+default_plot_type <- function(links) {
+  if (nrow(links) <= 6L) {
+    return("bands")
+  }
+  if (length(union(links$from, links$to)) <= 8L) "grid" else "network"
+}
 
 #' The part of a cluster test that is to be drawn
 #' @return A list with the chosen `links`, their `channels`, the `bands` and `time`; `cells`, a row
@@ -210,7 +217,7 @@ plot_network <- function(view) {
 
   where <- paste0(
     "in ", if (view$all_bands) "any band" else paste(view$bands, collapse = " or "), " from ",
-    paste(short_number(range(view$time), 3L), collapse = " to "), " s"
+    paste(short_number(range(view$time), time_digits(view$time) - 1L), collapse = " to "), " s"
   )
   blank <- ggplot2::element_blank()
   ggplot(edges, aes(.data$x, .data$y)) +

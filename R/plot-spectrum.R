@@ -51,7 +51,7 @@ plot.msgranger_spectrum <- function(x, ...) autoplot(x, ...)
 
 plot_slice <- function(table, spectrum, over_frequency) {
   at <- if (over_frequency) {
-    paste("At", short_number(table$time[1L]), "s.")
+    paste("At", short_time(table$time[1L]), "s.")
   } else if (spectrum$measure != "time") {
     paste("At", short_number(table$frequency[1L]), "Hz.")
   }

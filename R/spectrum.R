@@ -159,7 +159,7 @@ describe_instability <- function(table) {
   times <- unique(table$time[!table$stable])
   paste0(
     "The fitted model is unstable at ", length(times), " of ", length(unique(table$time)),
-    " times, between ", short_number(min(times)), " and ", short_number(max(times)), " s. It has ",
+    " times, between ", short_time(min(times)), " and ", short_time(max(times)), " s. It has ",
     "no spectrum there, so do not interpret the rows with `stable = FALSE`. Drifts, oversampling ",
     "and fast growth cause this: detrend, downsample, or lower the order."
   )
@@ -189,13 +189,13 @@ summary.msgranger_spectrum <- function(object, ...) {
 #' @export
 print.msgranger_spectrum <- function(x, ...) {
   peaks <- summary(x)
-  span <- function(values, unit) {
-    ends <- unique(short_number(range(values)))
+  span <- function(values, unit, write = short_number) {
+    ends <- unique(write(range(values)))
     paste0(paste(ends, collapse = " to "), " ", unit, " (", length(unique(values)), " in all)")
   }
   cat_wrapped(measure_names[[x$measure]], "; ", x$conditioning, ".")
   cat_facts(c(
-    Times = span(x$table$time, "s"),
+    Times = span(x$table$time, "s", short_time),
     Frequencies = if (x$measure != "time") span(x$table$frequency, "Hz"),
     Intervals = if (x$n_draws > 0L) {
       paste0(

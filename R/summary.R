@@ -38,7 +38,7 @@ fit_facts <- function(fit) {
     Data = paste0(
       enumerate(fit$channels), "; ", count_of(trial_count(fit), "trial"), " at ",
       short_number(fit$epochs$sampling_rate, 6L), " Hz, predicted from ",
-      short_number(fit$time[1L]), " to ", short_number(max(fit$time)), " s"
+      short_time(fit$time[1L]), " to ", short_time(max(fit$time)), " s"
     ),
     Preprocessing = paste(
       c(fit$epochs$history, evoked, if (fit$standardize) "channels standardised"),

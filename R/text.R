@@ -30,6 +30,12 @@ short_number <- function(x, digits = 4L) {
   trimws(formatC(x, digits = digits, format = "fg", decimal.mark = "."))
 }
 
+#' The significant digits that show times to the millisecond, however late the clock is
+#' @noRd
+time_digits <- function(times) 4L + floor(log10(max(abs(times), 1, na.rm = TRUE)))
+
+short_time <- function(times) short_number(times, time_digits(times))
+
 describe_order <- function(order) {
   if (length(order) == 1L) as.character(order) else paste0("c(", toString(order), ")")
 }
@@ -37,7 +43,10 @@ describe_order <- function(order) {
 #' Print the head of a data frame, and say how much was left out
 #' @noRd
 print_rows <- function(table, most = 30L) {
-  print(utils::head(table, most), digits = 4L, row.names = FALSE)
+  shown <- utils::head(table, most)
+  timed <- names(shown) %in% c("time", "peak_time", "start", "end")
+  shown[timed] <- lapply(shown[timed], function(times) format(times, digits = time_digits(times)))
+  print(shown, digits = 4L, row.names = FALSE)
   if (nrow(table) > most) cat("... and", nrow(table) - most, "more; as.data.frame() has them all\n")
 }
 

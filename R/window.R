@@ -14,7 +14,8 @@
 #' @param order Whole number of lags. `NULL` takes the order that the Bayesian information criterion
 #'   (BIC) prefers in the most windows.
 #' @param window Whole number of samples.
-#' @param from,to Channel names or indices. The default is every ordered pair.
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
 #' @param max_order Whole number: the highest order that BIC tries. It tries none whose regressors
 #'   would use up more than half of a window's observations, since it would favour an exact fit.
 #' @param remove_evoked Flag: whether to subtract the mean over trials first, which takes one degree

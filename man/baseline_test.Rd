@@ -23,7 +23,8 @@ baseline_test(
 \item{baseline}{Two numbers: the window's start and end, in seconds, both included. It must hold
 at least 8 samples after those that serve only as lags. All other times are tested.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{n_permutations, cluster_level, level, family, bands, time_scales}{As for \code{\link[=cluster_test]{cluster_test()}}.}
 }

@@ -26,7 +26,8 @@ cluster_test(
 \arguments{
 \item{fit}{The result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}}.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{method}{String: \code{"flip"} or \code{"shuffle"}.}
 

@@ -32,7 +32,8 @@ compare_conditions(
 labelled \code{NA} are left out.}
 
 \item{contrast}{The two labels to compare, as first minus second. It is needed if there are more
-than two; the default order is that of a factor's levels, or else of \code{sort()}.}
+than two; the default order is that of a factor's levels, or else of \code{sort()} in the C locale.
+Epochs keep their own labels as text, so these are always sorted.}
 
 \item{channels}{Channel names or indices. The default is all but trigger channels. With more than
 about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
@@ -42,7 +43,8 @@ about four, set \code{mode} and \code{order} too, or the search is slow; see \co
 \item{order}{Whole numbers, as for \code{\link[=fit_bss]{fit_bss()}} or \code{\link[=fit_msbss]{fit_msbss()}}. The default is chosen by
 \code{\link[=select_order]{select_order()}} from the trials of both conditions, each less its own evoked response.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{n_permutations, cluster_level, level, family, bands, time_scales}{As for \code{\link[=cluster_test]{cluster_test()}}.}
 

@@ -15,7 +15,8 @@ granger(fit, from = NULL, to = NULL)
 \arguments{
 \item{fit}{The result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}}.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{x, object}{The result of \code{granger()} or \code{\link[=window_granger]{window_granger()}}.}
 

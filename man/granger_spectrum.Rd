@@ -24,7 +24,8 @@ granger_spectrum(
 \arguments{
 \item{fit}{The result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}}.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{frequencies}{Numbers, in Hz, from 0 to half the sampling rate. The default is 64 of them,
 evenly spaced over that range. \code{measure = "time"} takes none.}

@@ -25,7 +25,8 @@ window_granger(
 
 \item{channels}{Channel names or indices. The default is all but trigger channels.}
 
-\item{from, to}{Channel names or indices. The default is every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
+every ordered pair.}
 
 \item{max_order}{Whole number: the highest order that BIC tries. It tries none whose regressors
 would use up more than half of a window's observations, since it would favour an exact fit.}

@@ -31,3 +31,51 @@ test_that("`mode` is not taken for an abbreviation of `model`", {
   expect_identical(result$fit$mode, "equation")
   expect_identical(update(result, order = 1)$fit$mode, "equation")
 })
+
+test_that("update() keeps a link that was given by position when the channels move", {
+  withr::local_seed(1)
+  result <- msgranger(chain(10, n_samples = 60), order = 2, from = 1, to = 3)
+  moved <- update(result, channels = c("y", "z", "x"))
+  expect_identical(moved$clusters$links, result$clusters$links)
+})
+
+test_that("moving and renaming channels, and shifting the clock, only relabel the results", {
+  x <- withr::with_seed(1, chain(10, bursts = TRUE, n_samples = 80))
+  x$data[30:32, 2L, 4L] <- NA
+  labels <- c(x = "NA", z = "10", y = "2 b")
+  moved <- as_epochs(unname(x$data[, c(3, 1, 2), ]), 100, 50, channel_names = labels[c(3, 1, 2)])
+  tables <- function(x, mode, names, start) {
+    withr::local_seed(2)
+    control <- vb_control(tolerance = 1e-6)
+    result <- msgranger(x, order = c(1, 0, 1), n_permutations = 100, mode = mode, control = control)
+    results <- list(
+      result, result$fit, result$granger, window_granger(x, 2),
+      granger_spectrum(result, names[c(2, 1)], times = start + 0.4, n_draws = 0),
+      baseline_test(result, start + c(0, 0.2), to = names[2:3], n_permutations = 100)
+    )
+    lapply(lapply(results, as.data.frame), function(table) {
+      table[c("from", "to")] <- lapply(table[c("from", "to")], match, names)
+      timed <- names(table) %in% c("time", "start", "end")
+      table[timed] <- table[timed] - start
+      as.list(table[order(table$from, table$to), ])
+    })
+  }
+  for (mode in c("joint", "equation", "pairwise")) {
+    expect_equal(
+      tables(moved, mode, labels, 50), tables(x, mode, names(labels), 0),
+      tolerance = 1e-3
+    )
+  }
+})
+
+test_that("times are printed to the millisecond on a late clock", {
+  withr::local_seed(1)
+  x <- as_epochs(as.array(quick_burst()), 100, start = 3600.25)
+  x$data[50L, 1L, 3L] <- 50
+  result <- msgranger(x, order = 2)
+  expect_match(summary(result)$facts[["Data"]], "3600.27 to 3601.24 s")
+  expect_match(result$diagnosis$table$finding, "at 3600.74 s", all = FALSE)
+  expect_output(print(result$clusters), sprintf("%.2f", significant(result)$end[1L]))
+  expect_output(print(result$granger), sprintf("%.2f", summary(result$granger)$peak_time[1L]))
+  expect_match(baseline_test(result, c(3600.3, 3600.45))$facts[["Test"]], "3600.3 to 3600.45 s")
+})
