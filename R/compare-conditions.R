@@ -8,7 +8,8 @@
 #' coupling that the two share is taken out. The null distribution flips the sign of what each trial
 #' adds to the difference, which is found by leaving that trial out; beyond 24 a condition, trials
 #' go in 24 folds. Unlike permuting the labels, this allows the conditions to differ in trial count,
-#' noise level and source power. Each condition needs 6 trials, and there is a warning below 10.
+#' noise level and source power. Each condition needs 6 trials, and there is a warning below 10. A
+#' time at which one condition has no data is left out of both.
 #'
 #' @section The effect:
 #' The *strength* of a link is the variance that its coefficients explain in the target, as a share
@@ -84,7 +85,8 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   }
   fits <- lapply(setups, fit_setup, order)
   plan <- test_plan(options, order, x$sampling_rate)
-  linked <- lapply(fits, linked_problem, locate_links(fits[[1L]], links))
+  gaps <- shared_gaps(fits, links)
+  linked <- lapply(fits, comparable_problem, links, gaps)
   signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), plan$n_permutations)
   findings <- with_runner("Testing", nrow(links), fits[[1L]]$control$threads, function(runner) {
     shared <- share_noise_level(linked)
@@ -98,7 +100,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   )
   effects <- lapply(link_strengths(linked, fits[[1L]], plan), function(x) x[1L, ] - x[2L, ])
   clusters <- contrast_clusters(
-    findings, fits, links, plan, c(Test = test, Caution = caution), effects
+    findings, fits, links, plan, c(Test = test, Note = gaps$note, Caution = caution), effects
   )
   replace_fields(clusters, fits = fits)
 }

@@ -3,7 +3,7 @@
 #' Tests whether coupling is present in the population that the subjects come from, or whether its
 #' strength differs between two conditions or two groups. Subjects are random effects: each gives
 #' one strength for each time and band, and counts once however many trials it has. P-values are
-#' corrected as in [cluster_test()].
+#' corrected as in [cluster_test()]. A time at which any fit has no data is left out of all.
 #'
 #' | Design | Call | Null hypothesis | Resamples |
 #' |---|---|---|---|
@@ -65,7 +65,8 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   plan <- test_plan(options, order, given[[1L]]$epochs$sampling_rate)
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   fits <- Map(refit_to, given, names(given), list(order))
-  strengths <- subject_strengths(fits, paired, links, plan)
+  gaps <- shared_gaps(fits, links)
+  strengths <- subject_strengths(fits, paired, links, plan, gaps)
   findings <- with_runner("Testing", nrow(links), fits[[1L]]$control$threads, function(runner) {
     core_group_test(strengths, design, plan, runner)
   })
@@ -73,7 +74,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   refitted <- sum(!mapply(identical, fits, given))
   facts <- c(Test = design$name, Note = if (refitted > 0L) {
     paste0(count_of(refitted, "fit"), " made again at the common order, ", describe_order(order))
-  })
+  }, Note = gaps$note)
   effects <- lapply(strengths, crossprod, design$weights)
   contrast_clusters(findings, fits, links, plan, facts, effects)
 }
@@ -145,14 +146,19 @@ group_members <- function(n, n_other, count) {
 }
 
 #' Each link's strength in each subject or, for pairs, the first condition's minus the second's
-#' @return A list with a matrix for each link, with a row for each subject.
+#' @param gaps The result of `shared_gaps()`.
+#' @return A list with a matrix for each link, with a row for each subject; zero at untested times.
 #' @noRd
-subject_strengths <- function(fits, paired, links, plan) {
+subject_strengths <- function(fits, paired, links, plan, gaps) {
   subject <- rep_len(seq_len(length(fits) / (1 + paired)), length(fits))
   by_subject <- lapply(split(fits, subject), function(own) {
-    linked <- lapply(own, function(fit) linked_problem(fit, locate_links(fit, links)))
+    linked <- lapply(own, comparable_problem, links, gaps)
     strengths <- link_strengths(linked, own[[1L]], plan)
     if (paired) lapply(strengths, function(x) x[1L, ] - x[2L, ]) else strengths
   })
-  lapply(seq_len(nrow(links)), function(link) do.call(rbind, lapply(by_subject, `[[`, link)))
+  lapply(seq_len(nrow(links)), function(link) {
+    values <- do.call(rbind, lapply(by_subject, `[[`, link))
+    values[, rep_len(gaps$untested[, link], ncol(values))] <- 0
+    values
+  })
 }

@@ -67,7 +67,8 @@ Each condition is fitted on its own, with its own evoked response, noise and dyn
 coupling that the two share is taken out. The null distribution flips the sign of what each trial
 adds to the difference, which is found by leaving that trial out; beyond 24 a condition, trials
 go in 24 folds. Unlike permuting the labels, this allows the conditions to differ in trial count,
-noise level and source power. Each condition needs 6 trials, and there is a warning below 10.
+noise level and source power. Each condition needs 6 trials, and there is a warning below 10. A
+time at which one condition has no data is left out of both.
 }
 \section{The effect}{
 

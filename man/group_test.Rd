@@ -38,7 +38,7 @@ An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]
 Tests whether coupling is present in the population that the subjects come from, or whether its
 strength differs between two conditions or two groups. Subjects are random effects: each gives
 one strength for each time and band, and counts once however many trials it has. P-values are
-corrected as in \code{\link[=cluster_test]{cluster_test()}}.
+corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any fit has no data is left out of all.
 }
 \details{
 \tabular{llll}{

@@ -97,3 +97,15 @@ test_that("bad conditions and few trials are named", {
   expect_warning(few <- compare(differing[, , -(1:7)]), class = "msgranger_warning_few_trials")
   expect_output(print(few), "only 7 trials")
 })
+
+test_that("times at which a condition has no data are not tested", {
+  set.seed(9)
+  x <- two_conditions(driven_pair(12, 0.6, n_samples = 80), driven_pair(12, 0, n_samples = 80))
+  x$data[41:80, , 1:12] <- NA
+  result <- compare_conditions(x, order = 2, n_permutations = 200)
+  expect_gt(nrow(significant(result)), 0L)
+  expect_lt(max(result$table$end), 0.4)
+  expect_match(result$facts[["Note"]], "40 of 78 times")
+  x$data[1:40, , 13:24] <- NA
+  expect_error(compare_conditions(x, order = 2), "every", class = "msgranger_error_too_short")
+})

@@ -105,3 +105,25 @@ test_that("pairs are matched by name, or else by position", {
   expect_error(group_test(coupled, uncoupled[-1L], TRUE), class = "msgranger_error_incompatible")
   expect_error(group_test(coupled, paired = TRUE), "`reference`", class = "msgranger_error")
 })
+
+test_that("times at which a subject has no data are not tested", {
+  set.seed(9)
+  # Both sets are coupled alike until 0.4 s, where the first one's trials end.
+  early <- function(u) 0.6 * (u <= 0.5)
+  short <- lapply(1:7, function(i) {
+    x <- driven_pair(10, early, n_samples = 80)
+    x$data[41:80, , ] <- NA
+    fit_msbss(x, c(1, 1))
+  })
+  long <- subject_group(rep(10, 7), coupling = early, n_samples = 80)
+  results <- list(group_test(short), group_test(short, long, TRUE), group_test(long, short))
+  for (result in results) {
+    expect_lt(max(result$table$end), 0.4)
+    expect_match(result$facts[["Note"]], "40 of 78 times")
+  }
+  expect_gt(nrow(significant(results[[1L]])), 0L)
+  # What the others have at those times must not reach the times before.
+  late <- long
+  for (i in seq_along(late)) late[[i]]$epochs$data[41:80, , ] <- long[[i]]$epochs$data[80:41, , ]
+  expect_equal(group_test(short, late, TRUE)$statistic, results[[2L]]$statistic, tolerance = 1e-6)
+})
