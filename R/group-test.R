@@ -23,8 +23,16 @@
 #' the target's noise variance, at the source's mean power. It ignores the coefficients' signs and
 #' the channels' units. Its estimate multiplies the coefficients from two halves of the trials, so
 #' trial counts do not bias it; each fit needs 6 trials. The two conditions of a pair are measured
-#' at their average source power and noise, so only their coefficients can make them differ. In two
-#' groups each subject has its own, so a stronger source or a quieter target is a stronger link.
+#' at their average source power and noise, so the overall level of neither makes them differ. In
+#' two groups each subject has its own, so a stronger source or a quieter target is a stronger link.
+#'
+#' @section Where a difference is not valid:
+#' A fit's coefficients are smoothed less at times that tell more of them. So when the coupling
+#' changes over time, two conditions or groups with the same coupling often get a cluster if the
+#' *time course* of the source's power, of the target's noise or of the number of trials with data
+#' differs between them, as when only one has a burst of power. Compare those courses first.
+#' [compare_conditions()] takes out the coupling that the conditions share, which guards against
+#' this within a subject.
 #'
 #' @section Different orders:
 #' Fewer trials lead to lower orders, and a lower order to a lower strength. So if the orders
