@@ -21,8 +21,8 @@ core_baseline_test <- function(linked, baseline, plan, signs, runner) {
     .Call(`_msgranger_core_baseline_test`, linked, baseline, plan, signs, runner)
 }
 
-core_strengths <- function(recordings, plan, runner) {
-    .Call(`_msgranger_core_strengths`, recordings, plan, runner)
+core_strengths <- function(recordings, plan, alike, runner) {
+    .Call(`_msgranger_core_strengths`, recordings, plan, alike, runner)
 }
 
 core_group_test <- function(values, design, plan, runner) {

@@ -75,12 +75,13 @@ comparable_problem <- function(fit, links, gaps) {
 #' The strength of each link in recordings of one subject, all on one scale
 #' @param linked List of results of `linked_problem()`.
 #' @param fit One of the fits that they come from.
+#' @param alike Flag: whether to smooth all times alike, as a test of a difference in strength must.
 #' @return A list with a matrix for each link: a row for each recording, and a column for each time
 #'   within each band within each time scale.
 #' @noRd
-link_strengths <- function(linked, fit, plan) {
+link_strengths <- function(linked, fit, plan, alike = FALSE) {
   with_runner("Measuring", length(linked[[1L]]$part), fit$control$threads, function(runner) {
-    core_strengths(linked, plan, runner)
+    core_strengths(linked, plan, alike, runner)
   })
 }
 

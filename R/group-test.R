@@ -26,13 +26,9 @@
 #' at their average source power and noise, so the overall level of neither makes them differ. In
 #' two groups each subject has its own, so a stronger source or a quieter target is a stronger link.
 #'
-#' @section Where a difference is not valid:
-#' A fit's coefficients are smoothed less at times that tell more of them. So when the coupling
-#' changes over time, two conditions or groups with the same coupling often get a cluster if the
-#' *time course* of the source's power, of the target's noise or of the number of trials with data
-#' differs between them, as when only one has a burst of power. Compare those courses first.
-#' [compare_conditions()] takes out the coupling that the conditions share, which guards against
-#' this within a subject.
+#' For a difference, all fits are smoothed alike over time, whatever each time tells of them.
+#' Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
+#' coupling, and pass for a difference. A very large burst still raises the error somewhat.
 #'
 #' @section Different orders:
 #' Fewer trials lead to lower orders, and a lower order to a lower strength. So if the orders
@@ -74,7 +70,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   fits <- Map(refit_to, given, names(given), list(order))
   gaps <- shared_gaps(fits, links)
-  strengths <- subject_strengths(fits, paired, links, plan, gaps)
+  strengths <- subject_strengths(fits, paired, links, plan, gaps, alike = !is.null(others))
   findings <- with_runner("Testing", nrow(links), fits[[1L]]$control$threads, function(runner) {
     core_group_test(strengths, design, plan, runner)
   })
@@ -157,11 +153,11 @@ group_members <- function(n, n_other, count) {
 #' @param gaps The result of `shared_gaps()`.
 #' @return A list with a matrix for each link, with a row for each subject; zero at untested times.
 #' @noRd
-subject_strengths <- function(fits, paired, links, plan, gaps) {
+subject_strengths <- function(fits, paired, links, plan, gaps, alike) {
   subject <- rep_len(seq_len(length(fits) / (1 + paired)), length(fits))
   by_subject <- lapply(split(fits, subject), function(own) {
     linked <- lapply(own, comparable_problem, links, gaps)
-    strengths <- link_strengths(linked, own[[1L]], plan)
+    strengths <- link_strengths(linked, own[[1L]], plan, alike)
     if (paired) lapply(strengths, function(x) x[1L, ] - x[2L, ]) else strengths
   })
   lapply(seq_len(nrow(links)), function(link) {

@@ -18,6 +18,10 @@ group <- function(...) group_test(..., n_permutations = 200)
 # Simulated subjects have 100 samples, and gains of either sign whose log has an SD of `spread`.
 subjects <- function(...) subject_group(..., n_samples = 100)
 gains <- function(n, size, spread = 0.2) size * sample(c(-1, 1), n, TRUE) * rlnorm(n, 0, spread)
+equal_bursts <- function(paired, ...) {
+  own <- gains(8, 0.6)
+  group(subjects(10, own, ...), subjects(10, if (paired) own else gains(8, 0.6)), paired = paired)
+}
 step <- function(u) 0.6 * (u > 0.5)
 
 # Two random channels of a recording, and random trials dealt into conditions of `counts`.
@@ -110,6 +114,15 @@ group_nulls <- list(
     first <- subjects(8, own, swelling(1, 1))
     group(first, subjects(24, own, swelling(1, 1), y_sd = 2), paired = TRUE)
   },
+  "paired; 8 subjects; equal burst; the noise doubles with it in one condition" = function() {
+    equal_bursts(TRUE, y_sd = swelling(1, 1))
+  },
+  "paired; 8 subjects; equal burst; the source doubles with it in one condition" = function() {
+    equal_bursts(TRUE, x_sd = swelling(1, 1))
+  },
+  "paired; 8 subjects; equal burst; the source grows fivefold in one condition" = function() {
+    equal_bursts(TRUE, x_sd = swelling(1, 4))
+  },
   "paired; 8 pairs of a rat's channels, random split; 10 and 24 trials" = function() {
     splits <- replicate(8, rat_split(c(10, 24), 181:280), simplify = FALSE)
     fits <- function(trials) lapply(splits, function(x) fit_msbss(x[, , trials], c(1, 1)))
@@ -117,6 +130,9 @@ group_nulls <- list(
   },
   "two groups; equal burst; 5 subjects of 8 trials and 9 of 24" = function() {
     group(subjects(8, gains(5, 0.3), swelling(1, 1)), subjects(24, gains(9, 0.3), swelling(1, 1)))
+  },
+  "two groups of 8; equal burst; the noise doubles with it in one group" = function() {
+    equal_bursts(FALSE, y_sd = swelling(1, 1))
   },
   "two groups; pairs of a rat's channels; 5 of 10 trials and 9 of 30" = function() {
     group(lapply(rep(10, 5), rat_subject), lapply(rep(30, 9), rat_subject))

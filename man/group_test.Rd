@@ -64,16 +64,10 @@ the channels' units. Its estimate multiplies the coefficients from two halves of
 trial counts do not bias it; each fit needs 6 trials. The two conditions of a pair are measured
 at their average source power and noise, so the overall level of neither makes them differ. In
 two groups each subject has its own, so a stronger source or a quieter target is a stronger link.
-}
 
-\section{Where a difference is not valid}{
-
-A fit's coefficients are smoothed less at times that tell more of them. So when the coupling
-changes over time, two conditions or groups with the same coupling often get a cluster if the
-\emph{time course} of the source's power, of the target's noise or of the number of trials with data
-differs between them, as when only one has a burst of power. Compare those courses first.
-\code{\link[=compare_conditions]{compare_conditions()}} takes out the coupling that the conditions share, which guards against
-this within a subject.
+For a difference, all fits are smoothed alike over time, whatever each time tells of them.
+Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
+coupling, and pass for a difference. A very large burst still raises the error somewhat.
 }
 
 \section{Different orders}{

@@ -81,14 +81,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_strengths
-Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan, const Rcpp::List& runner);
-RcppExport SEXP _msgranger_core_strengths(SEXP recordingsSEXP, SEXP planSEXP, SEXP runnerSEXP) {
+Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan, bool alike, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_strengths(SEXP recordingsSEXP, SEXP planSEXP, SEXP alikeSEXP, SEXP runnerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type recordings(recordingsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< bool >::type alike(alikeSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_strengths(recordings, plan, runner));
+    rcpp_result_gen = Rcpp::wrap(core_strengths(recordings, plan, alike, runner));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -311,7 +312,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_findings", (DL_FUNC) &_msgranger_core_findings, 3},
     {"_msgranger_core_contrast_test", (DL_FUNC) &_msgranger_core_contrast_test, 5},
     {"_msgranger_core_baseline_test", (DL_FUNC) &_msgranger_core_baseline_test, 5},
-    {"_msgranger_core_strengths", (DL_FUNC) &_msgranger_core_strengths, 3},
+    {"_msgranger_core_strengths", (DL_FUNC) &_msgranger_core_strengths, 4},
     {"_msgranger_core_group_test", (DL_FUNC) &_msgranger_core_group_test, 4},
     {"_msgranger_core_atrous", (DL_FUNC) &_msgranger_core_atrous, 2},
     {"_msgranger_core_filters", (DL_FUNC) &_msgranger_core_filters, 1},

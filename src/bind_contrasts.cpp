@@ -37,7 +37,7 @@ Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVecto
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan,
+Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan, bool alike,
                           const Rcpp::List& runner) {
   std::vector<core::FittedLinks> fits;
   for (const Rcpp::List linked : recordings) fits.emplace_back(linked);
@@ -47,7 +47,7 @@ Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan,
     std::vector<core::FoldedEquation> equations;
     equations.reserve(fits.size());
     for (const auto& fit : fits) equations.push_back(fit.equation(i));
-    strengths[i] = core::link_strengths(equations, tests);
+    strengths[i] = core::link_strengths(equations, tests, alike);
   });
   Rcpp::List results(strengths.size());
   for (int i = 0; i < results.size(); ++i) results[i] = core::to_matrix(strengths[i]);

@@ -2,6 +2,7 @@
 
 #include "dense.h"
 #include "flips.h"
+#include "level.h"
 
 namespace msgranger {
 namespace {
@@ -26,16 +27,27 @@ Matrix smoothed_path(const Link& link, double time_scale) {
   return product(Matrix::Map(path.data(), terms, link.times()).transpose(), link.to_terms);
 }
 
+// The same, smoothed alike at all times, however much they tell. Only a first step weights them,
+// and it is too short to blur much.
+Matrix uniform_path(const Link& link, double time_scale) {
+  Matrix path = smoothed_path(link, 1);
+  const double rho = 1 / (time_scale * time_scale);
+  for (Index i = 0; i < path.cols(); ++i) path.col(i) = rho * smooth_level(path.col(i), rho);
+  return path;
+}
+
 // `covariance` is the inverse of the information.
-Vector strength(const FoldedEquation& link, const Matrix& covariance, const TestPlan& plan) {
+Vector strength(const FoldedEquation& link, const Matrix& covariance, const TestPlan& plan,
+                bool alike) {
+  const auto path_of = alike ? uniform_path : smoothed_path;
   const Link odd = make_link(link.partial([](int fold) { return fold % 2 == 1; }));
   const Link even = make_link(link.partial([](int fold) { return fold % 2 == 0; }));
   const Index times = odd.times();
   Vector result(times * plan.tests());
   Index test = 0;
   for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
-    const Matrix path = smoothed_path(odd, plan.time_scales(scale));
-    const Matrix other = smoothed_path(even, plan.time_scales(scale));
+    const Matrix path = path_of(odd, plan.time_scales(scale));
+    const Matrix other = path_of(even, plan.time_scales(scale));
     for (const auto& [start, size] : plan.bands) {
       Matrix metric = covariance.block(start, start, size, size);
       invert_positive(metric);
@@ -49,7 +61,8 @@ Vector strength(const FoldedEquation& link, const Matrix& covariance, const Test
 
 }  // namespace
 
-Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan) {
+Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
+                      bool alike) {
   const Equation& first = recordings.front().equation;
   const auto count = static_cast<Index>(recordings.size());
   Matrix covariance = Matrix::Zero(first.values.rows() - 1, first.values.rows() - 1);
@@ -58,7 +71,9 @@ Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestP
   }
   invert_positive(covariance);
   Matrix strengths(count, first.scale.size() / first.trials * plan.tests());
-  for (Index i = 0; i < count; ++i) strengths.row(i) = strength(recordings[i], covariance, plan);
+  for (Index i = 0; i < count; ++i) {
+    strengths.row(i) = strength(recordings[i], covariance, plan, alike);
+  }
   return strengths;
 }
 

@@ -12,7 +12,11 @@ namespace msgranger {
 // that they alone explain, relative to the noise. The source's power and the noise are averaged
 // over times and recordings. It is the product of the paths of the odd and the even folds, so their
 // errors add no bias, and without coupling it is as likely negative as positive.
-Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan);
+//
+// Smoothing by each time's information is the most precise, but blurs a changing coupling
+// differently in recordings whose power differs over time. Tests of a difference need `alike`.
+Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
+                      bool alike);
 
 }  // namespace msgranger
 

@@ -82,6 +82,26 @@ test_that("one subject with a huge effect makes no group effect", {
   expect_identical(nrow(significant_clusters(result)), 0L)
 })
 
+test_that("a burst of power in one condition hardly moves the strength of a changing coupling", {
+  set.seed(6)
+  steady <- subject_group(1000, 0.6, n_samples = 80)
+  plan <- test_plan(test_options(100, 0.2, 0.05, "all", "overall", 10), c(1, 1), 100)
+  links <- data.frame(from = "x", to = "y")
+  gap <- function(fits, alike) {
+    linked <- lapply(fits, function(fit) linked_problem(fit, locate_links(fit, links)))
+    peaks <- apply(link_strengths(linked, fits[[1L]], plan, alike)[[1L]], 1L, max)
+    abs(log(peaks[1L] / peaks[2L]))
+  }
+  for (swollen in list(list(x_sd = swelling(1, 2)), list(y_sd = swelling(1, 2)))) {
+    fits <- c(steady, do.call(subject_group, c(list(1000, 0.6, n_samples = 80), swollen)))
+    expect_gt(gap(fits, alike = FALSE), 0.5)
+    expect_lt(gap(fits, alike = TRUE), 0.25)
+  }
+  first <- subject_group(rep(20, 8), 0.6, x_sd = swelling(1, 2), n_samples = 80)
+  second <- subject_group(rep(20, 8), 0.6, n_samples = 80)
+  expect_identical(nrow(significant_clusters(group_test(first, second, TRUE, "x"))), 0L)
+})
+
 test_that("five subjects come with a caution", {
   expect_warning(result <- group_test(coupled[1:5]), class = "msgranger_warning_permutations")
   expect_output(print(result), "16 distinct permutations")
