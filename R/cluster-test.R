@@ -91,6 +91,12 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
   facts <- c(
     Test = paste0("cluster mass, by ", result$scheme, "; ", describe_conditioning(fit)),
     Clusters = describe_plan(plan),
+    Note = if (method == "flip" && trial_count(fit) < 5L) {
+      paste(
+        "with fewer than five trials the test assumes that the noise keeps one spectrum; around a",
+        "strong stimulus, false links are more frequent than the level says"
+      )
+    },
     Note = if (!fit$remove_evoked) {
       "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
     },

@@ -247,6 +247,9 @@ plot_network <- function(view) {
     labs(linewidth = "% of the window", caption = plot_caption(
       view$tested,
       if (nrow(edges) > 0L) "Arrows: links with a cluster" else "No link has a cluster", where,
-      "that is", view$rule, if (view$signed) "Its effect may have either sign."
+      "that is", view$rule, if (view$signed) "Its effect may have either sign.",
+      if (nrow(view$links) < n * (n - 1L)) {
+        paste("Only", nrow(view$links), "of the", n * (n - 1L), "links are considered.")
+      }
     ))
 }

@@ -8,6 +8,15 @@ test_that("a burst is found in its direction and at its time, with any number of
   }
 })
 
+test_that("a test of fewer than five trials prints its limit", {
+  printed <- function(n_trials) {
+    clusters <- cluster_test(fit_bss(quick_burst(n_trials), 2), n_permutations = 100)
+    paste(trimws(utils::capture.output(print(clusters))), collapse = " ")
+  }
+  expect_match(printed(4), "fewer than five trials")
+  expect_false(grepl("fewer than five trials", printed(5)))
+})
+
 test_that("a wider family never gives a smaller p-value, and clusters do not overlap", {
   fit <- fit_msbss(quick_burst(strength = 0.2), c(1, 1))
   all <- seeded_clusters(fit)

@@ -48,6 +48,8 @@ test_that("the network has an arrow for what is significant in the window and ba
   arrow <- layers_of(arrows(), "GeomSegment")[[1]]
   nodes <- layers_of(arrows(), "GeomText")[[1]]
   expect_equal(sign(c(arrow$x, arrow$xend)), sign(nodes$x[match(c("x", "y"), nodes$label)]))
+  expect_match(gsub("\n", " ", arrows()$labels$caption), "Only 1 of the 2 links")
+  expect_false(grepl("Only", plot(clusters, type = "network")$labels$caption))
 })
 
 test_that("the default type suits the number of links", {
