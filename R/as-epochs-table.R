@@ -16,7 +16,8 @@
 #'
 #' A column such as `marker`, `trigger` or `event` gives an event wherever it turns to a new value
 #' other than 0. In a wide table, every other column of numbers is a channel, except those with no
-#' name or with one such as `index`, `subject` or `block`.
+#' name or with one such as `index`, `subject` or `block`, and the row numbers that `read.csv()`
+#' calls `X`. Give one subject at a time: several give a warning.
 #'
 #' Rows may come in any order, and missing rows become `NA`. Trials are sorted by their labels, and
 #' the channels of a long table come in the order in which they first appear. Rounded time stamps
@@ -45,7 +46,8 @@ as_epochs.data.frame <- function(x, sampling_rate = NULL, # nolint: object_name_
     abort("argument", "`x` must be a data frame with rows, and with one value in each cell.")
   }
   text <- !vapply(table, function(column) is.numeric(column) || all(is.na(column)), NA)
-  layout <- table_layout(names(table), unname(text), columns)
+  counters <- is_row_counter(names(table), table) & !text
+  layout <- table_layout(names(table), unname(text), columns, counters = unname(counters))
   pick <- channel_picker()
   parts <- table_parts(table, pick_signals(layout, pick), pick, sampling_rate, time_unit)
   epochs_from_parts(parts, sampling_rate, start, ...)
@@ -69,6 +71,7 @@ pick_signals <- function(layout, pick) {
 table_parts <- function(table, layout, pick, sampling_rate, time_unit, channels = NULL) {
   keys <- table_keys(table, layout)
   long <- !is.null(keys$channel)
+  Map(warn_several_subjects, table[layout$subjects], layout$names[layout$subjects])
   warn_stray_labels(keys$channel, "channel")
   warn_stray_labels(keys$trial, "trial")
   channels <- channels %||% unique(as_labels(keys$channel))
@@ -112,7 +115,10 @@ table_keys <- function(table, layout) {
   for (role in setdiff(names(keys), "condition")) {
     column <- enumerate(layout$names[layout$keys[[role]]])
     if (role %in% c("time", "value") && !is.numeric(keys[[role]])) {
-      abort("columns", "The ", role, " column ", column, " must hold numbers.")
+      abort(
+        "columns", "The ", role, " column ", column, " must hold numbers. Convert text or a ",
+        "factor with as.numeric(as.character(column))."
+      )
     }
     missing <- if (role == "time") !is.finite(keys$time) else role != "value" & is.na(keys[[role]])
     if (any(missing)) {
@@ -123,6 +129,17 @@ table_keys <- function(table, layout) {
     }
   }
   keys
+}
+
+warn_several_subjects <- function(labels, column) {
+  subjects <- as_labels(unique(labels[!is.na(labels)]))
+  if (length(subjects) > 1L) {
+    warn(
+      "subjects", "The column ", enumerate(column), " has ", length(subjects), " subjects (",
+      enumerate(subjects, 3L), "), but epochs hold one subject's trials. Split the table by ",
+      "subject; vignette(\"groups\") shows how to test a group."
+    )
+  }
 }
 
 #' Point out labels that are so rare that they are probably misspelt

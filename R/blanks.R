@@ -13,7 +13,14 @@ blanks_to_gaps <- function(x) {
   }
   blank <- NULL
   for (channel in seq_len(size[2L])) {
-    bends <- abs(diff(matrix(x$data[, channel, ], size[1L]), differences = 2L))
+    steps <- diff(matrix(x$data[, channel, ], size[1L]))
+    bends <- abs(diff(steps))
+    if (isTRUE(mean(bends, na.rm = TRUE) < 1e-6 * mean(abs(steps), na.rm = TRUE))) {
+      abort(
+        "flat", "Channel ", enumerate(channel_names(x)[channel]), " is a straight line in every ",
+        "trial, as row numbers or times are. Leave it out with `channels`."
+      )
+    }
     # The margin lets a line through that was stored in single precision.
     straight <- which(rbind(FALSE, bends <= 1e-4 * mean(bends, na.rm = TRUE), FALSE))
     if (length(straight) < shortest - 2L) next

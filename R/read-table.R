@@ -120,7 +120,8 @@ table_dialect <- function(rows, decimal, columns) {
   header <- find_header(cells, width, colSums(numbers) > 0 & !text, rows$line)
   # A marker column can be empty in these rows and hold words further down.
   text <- text | (colSums(numbers) == 0 & is_trigger_name(header$names))
-  layout <- table_layout(header$names, text, columns, header$units)
+  counters <- is_row_counter(header$names, asplit(body, 2L))
+  layout <- table_layout(header$names, text, columns, header$units, counters)
   list(
     separator = separator, width = width, first_line = header$first_line, layout = layout,
     decimal = decimal %||% detect_decimal(body[, measured_columns(layout)])
@@ -214,7 +215,7 @@ parse_rows <- function(rows, dialect, layout) {
   cells <- matrix(split$cells, dialect$width)
   measured <- measured_columns(layout)
   table <- vector("list", dialect$width)
-  for (i in setdiff(c(layout$keys, layout$markers), measured)) {
+  for (i in setdiff(c(layout$keys, layout$markers, layout$subjects), measured)) {
     table[[i]] <- parse_labels(cells[i, ], i %in% layout$markers)
   }
   for (i in measured) {

@@ -20,9 +20,28 @@ role_patterns <- local({
   )
 })
 
-bookkeeping_pattern <- paste0(
-  "^(|index|unnamed [0-9]+|id|(subject|participant|session|block|run|recording) ?(id)?)$"
+subject_pattern <- "(subj|subject|participant) ?(id)?"
+
+bookkeeping_patterns <- c(
+  "", "index|unnamed [0-9]+|id|(session|block|run|recording) ?(id)?", subject_pattern
 )
+
+#' Which columns are saved row numbers, as read.csv() and readr name them
+#'
+#' A channel can have such a name too, so the values must count. Rows may have been left out,
+#' sorted, or bound to those of another file.
+#'
+#' @param values List: some or all of each column.
+#' @noRd
+is_row_counter <- function(names, values) {
+  counts <- function(x) {
+    x <- suppressWarnings(as.numeric(x))
+    steps <- diff(if (anyDuplicated(x)) x else sort(x))
+    isTRUE(all(x == round(x)) && mean(steps == 1) > 0.5)
+  }
+  named <- grepl("^(X([.][0-9]+)?|[.]{3}[0-9]+)$", names)
+  replace(named, named, vapply(values[named], counts, NA))
+}
 
 plain_names <- function(names) {
   trimws(gsub("[][ _.:()/-]+", " ", tolower(gsub("\u00b5|\u03bc|\u039c", "u", names))))
@@ -46,18 +65,25 @@ split_voltage_units <- function(names) {
 #' @param text Logical vector: the columns that do not hold numbers.
 #' @param columns The user's choice of columns.
 #' @param units Character vector: a row of units, or `NULL`.
+#' @param counters Logical vector: the columns that number the rows.
 #' @return List: `keys`, the position of the column of each role that has one; the positions of the
-#'   `signals` (of a wide table) and of the `markers`; each column's `names` and `units`; the
-#'   `time_unit`; and whether the time is a `clock` or a counter, whose origin means nothing.
+#'   `signals` (of a wide table), the `markers` and the `subjects`; each column's `names` and
+#'   `units`; the `time_unit`; and whether the time is a `clock` or a counter, whose origin means
+#'   nothing.
 #' @noRd
-table_layout <- function(names, text, columns = NULL, units = NULL) {
+table_layout <- function(names, text, columns = NULL, units = NULL, counters = FALSE) {
   given <- given_columns(columns, names)
   layout <- split_voltage_units(names)
   voltages <- which(!is.na(microvolts_in(units)))
   layout$units[voltages] <- units[voltages]
   keys <- find_keys(layout$names, given)
-  aside <- has_role(names, c(role_patterns$time[-3L], role_patterns$trial)) |
-    grepl(bookkeeping_pattern, plain_names(names)) | seq_along(names) %in% keys
+  aside <- has_role(names, c(role_patterns$time[-3L], role_patterns$trial, bookkeeping_patterns)) |
+    seq_along(names) %in% keys
+  if (any(counters & !aside)) {
+    inform("columns", "Left out the row numbers in ", enumerate(names[counters & !aside]), ".")
+    aside <- aside | counters
+  }
+  layout$subjects <- setdiff(which(has_role(names, subject_pattern)), keys)
   layout$markers <- which(is_trigger_name(names) & !aside)
   layout$signals <- which(!aside & !text)
   unread <- setdiff(which(text & !aside), layout$markers)
@@ -114,7 +140,8 @@ value_column <- function(keys, numeric, names) {
     abort(
       "columns", "The column ", enumerate(names[keys[["channel"]]]), " makes this a long table, ",
       "with one value in each row, but the values' column is not clear. Name it, as in ",
-      "columns = c(value = \"name\")."
+      "columns = c(value = \"name\"). If each sample has a column, reshape the table so that ",
+      "each has a row."
     )
   }
   numeric

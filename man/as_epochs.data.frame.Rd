@@ -52,7 +52,8 @@ Columns are found by name, in any case:\tabular{ll}{
 
 A column such as \code{marker}, \code{trigger} or \code{event} gives an event wherever it turns to a new value
 other than 0. In a wide table, every other column of numbers is a channel, except those with no
-name or with one such as \code{index}, \code{subject} or \code{block}.
+name or with one such as \code{index}, \code{subject} or \code{block}, and the row numbers that \code{read.csv()}
+calls \code{X}. Give one subject at a time: several give a warning.
 
 Rows may come in any order, and missing rows become \code{NA}. Trials are sorted by their labels, and
 the channels of a long table come in the order in which they first appear. Rounded time stamps

@@ -52,3 +52,17 @@ test_that("a marker column gives an event where it turns to a new value", {
   table$Marker <- c("", "", "face", "", "", "", "", "")
   expect_identical(as_epochs(table)$events$label, "face")
 })
+
+test_that("several subjects are not pooled in silence", {
+  table <- data.frame(subj = rep(1:2, each = 10), trial = rep(1:4, each = 5), Fz = sin(1:20))
+  path <- put_file(utils::capture.output(utils::write.csv(table)), "a.csv")
+  expect_warning(as_epochs(table, 100), "2 subjects", class = "msgranger_warning_subjects")
+  expect_warning(read_epochs(path, sampling_rate = 100), class = "msgranger_warning_subjects")
+  expect_identical(channel_names(expect_silent(as_epochs(table[1:10, ], 100))), "Fz")
+  expect_silent(as_epochs(table[-2L], 100, columns = c(trial = "subj")))
+})
+
+test_that("a factor of times is refused, with the safe conversion", {
+  table <- data.frame(time = factor(0:3 / 100), Fz = 1:4)
+  expect_refusal(as_epochs(table), "columns", "as.numeric(as.character(")
+})

@@ -22,3 +22,13 @@ test_that("coarsely rounded data are left alone", {
   x <- changed(quick_burst(), function(values) round(4 * values))
   expect_identical(blanks_to_gaps(x), x)
 })
+
+test_that("a counter or a clock among the channels is refused as such", {
+  for (line in list(1:1200, 1000 + 1:1200 / 300)) {
+    x <- changed(quick_burst(), function(values) {
+      values[, "x", ] <- line
+      values
+    })
+    expect_refusal(fit_bss(x, 1), "flat", "\"x\" is a straight line")
+  }
+})

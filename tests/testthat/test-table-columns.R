@@ -30,3 +30,28 @@ test_that("`columns` names what has no usual name", {
   expect_refusal(as_epochs(table, columns = c(time = "when")), "columns", "\"when\"")
   expect_refusal(as_epochs(table, columns = "Zeit"), "argument")
 })
+
+test_that("saved row numbers are no channel, but a signal called X is", {
+  withr::local_seed(1)
+  table <- data.frame(trial = rep(1:4, each = 20), time = 0:19 / 100, Fz = sample(80))
+  saved <- function(table) put_file(utils::capture.output(utils::write.csv(table)), "a.csv")
+  back <- utils::read.csv(saved(table))
+  counted <- list(
+    back, back[back$trial != 2L, ], back[sample(80), ], utils::read.csv(saved(back)),
+    transform(back, X = rep(1:40, 2)), cbind("...1" = 1:80, table)
+  )
+  for (rows in counted) {
+    expect_message(x <- as_epochs(rows), "row numbers")
+    expect_identical(channel_names(x), "Fz")
+  }
+  expect_message(x <- read_epochs(saved(back)), "row numbers in \"X\"")
+  expect_identical(channel_names(x), "Fz")
+  for (signal in list(stats::rnorm(80), stats::rpois(80, 20), sample(1e4, 80))) {
+    expect_identical(channel_names(as_epochs(cbind(X = signal, table))), c("X", "Fz"))
+  }
+})
+
+test_that("a table with a column for each sample is told to be reshaped", {
+  table <- data.frame(channel = c("Fz", "Pz"), matrix(0, 2, 9))
+  expect_refusal(as_epochs(table, 100), "columns", "reshape")
+})
