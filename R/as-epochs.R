@@ -308,6 +308,12 @@ check_events <- function(events, n) {
       count_of(n, "trial"), ", give a data frame with the columns ", enumerate(needed), "."
     )
   }
+  if (n == 1L && any(events[["trial"]] != 1L, na.rm = TRUE)) {
+    abort(
+      "argument", "`events$trial` says in which trial of the data each event lies, but the data ",
+      "are one continuous trial. Remove that column."
+    )
+  }
   if (nrow(events) > 0L) {
     new_events(
       check_count(events[["trial"]] %||% 1L, max = n, size = NA, name = "events$trial"),

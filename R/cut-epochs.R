@@ -9,7 +9,8 @@
 #' * a character vector of labels in `x$events`. Spaces need not match, so `"S1"` finds `"S  1"`;
 #' * a numeric vector of times in seconds. Whole numbers that are all labels in `x$events` are taken
 #'   as labels, with a message;
-#' * a data frame with `time`, and optionally `label` and `trial`, such as some rows of `x$events`;
+#' * a data frame with `time` in seconds, such as some rows of `x$events`. It may have a `label` (or
+#'   `condition`), and a `trial`, which says in which trial of `x` the event lies;
 #' * `NULL`, for all of `x$events` but boundaries.
 #' @param window Two numbers: the times of a trial's first and last samples, in seconds from the
 #'   event.
@@ -21,7 +22,10 @@
 #' @export
 cut_epochs <- function(x, events = NULL, window) {
   check_epochs(x)
-  offsets <- window_offsets(if (!missing(window)) window, x)
+  if (missing(window)) {
+    abort("argument", "Give `window`, in seconds from each event, as in window = c(-0.2, 0.8).")
+  }
+  offsets <- window_offsets(window, x)
   marks <- cutting_events(x, events)
   marks$sample <- round((marks$time - x$start) * x$sampling_rate) + 1
   marks <- drop_faulty_cuts(marks, cutting_faults(x, marks, offsets))
@@ -71,7 +75,21 @@ cutting_events <- function(x, events) {
     return(labelled_events(x$events, if (is.factor(events)) as.character(events) else events))
   }
   if (nrow(events) == 0L) abort("events", "`events` has no rows.")
-  events$label <- events[["label"]] %||% NA_character_
+  if (is.null(events[["time"]])) {
+    abort(
+      "argument", "`events` needs a column \"time\", in seconds, and may have a \"label\". Its ",
+      "columns are ", enumerate(names(events)), "."
+    )
+  }
+  labels <- events[["label"]] %||% events[["condition"]]
+  unused <- setdiff(names(events), c("time", "trial"))
+  if (is.null(labels) && length(unused) > 0L) {
+    inform(
+      "events", "`events` has no column \"label\", and ", enumerate(unused), " went unused. If ",
+      "one holds the conditions, rename it."
+    )
+  }
+  events$label <- labels %||% NA_character_
   check_events(events, dim(x$data)[3L])
 }
 
@@ -101,11 +119,15 @@ cutting_faults <- function(x, marks, offsets) {
   joins <- which(x$events$label %in% boundary_labels)
   join_samples <- (x$events$time[joins] - x$start) * x$sampling_rate + 1
   repeated <- duplicated(marks[c("trial", "sample")])
+  span <- short_time(range(sample_times(x)))
+  outside <- paste("outside the recording's", span[1L], "to", span[2L], "s")
   vapply(seq_len(nrow(marks)), function(i) {
     ends <- marks$sample[i] + range(offsets)
     own <- join_samples[x$events$trial[joins] == marks$trial[i]]
     if (repeated[i]) {
       "on the same sample as another"
+    } else if (marks$sample[i] < 1 || marks$sample[i] > dim(x$data)[1L]) {
+      outside
     } else if (ends[1L] < 1 || ends[2L] > dim(x$data)[1L]) {
       "too near an end of the recording"
     } else if (any(own > ends[1L] + 0.25 & own < ends[2L] + 0.25)) {

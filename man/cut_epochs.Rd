@@ -14,7 +14,8 @@ cut_epochs(x, events = NULL, window)
 \item a character vector of labels in \code{x$events}. Spaces need not match, so \code{"S1"} finds \code{"S  1"};
 \item a numeric vector of times in seconds. Whole numbers that are all labels in \code{x$events} are taken
 as labels, with a message;
-\item a data frame with \code{time}, and optionally \code{label} and \code{trial}, such as some rows of \code{x$events};
+\item a data frame with \code{time} in seconds, such as some rows of \code{x$events}. It may have a \code{label} (or
+\code{condition}), and a \code{trial}, which says in which trial of \code{x} the event lies;
 \item \code{NULL}, for all of \code{x$events} but boundaries.
 }}
 
