@@ -5,6 +5,8 @@ describe_value <- function(x) {
     "NULL"
   } else if (is.atomic(x) && length(x) %in% 1:6 && !is.object(x)) {
     enumerate(x)
+  } else if (is.data.frame(x)) {
+    "a data frame"
   } else {
     paste0("an object of class ", class(x)[1L], " and length ", length(x))
   }

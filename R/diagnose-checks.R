@@ -244,8 +244,8 @@ assess_line_noise <- function(fit, line_frequency) {
       )
     },
     paste(
-      "Line noise acts as a common driver. Subtract a fitted sine from each trial; a notch filter",
-      "smears the signals in time."
+      "Line noise acts as a common driver. Subtract a fitted sine from each trial, as in",
+      "vignette(\"preprocessing\"); a notch filter smears the signals in time."
     )
   )
 }

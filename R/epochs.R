@@ -28,6 +28,12 @@ channel_names <- function(x) dimnames(x$data)[[2L]]
 sample_times <- function(x) x$start + (seq_len(dim(x$data)[1L]) - 1L) / x$sampling_rate
 
 check_epochs <- function(x, name = deparse1(substitute(x))) {
+  if (is.data.frame(x) || is.array(x) || is.character(x)) {
+    remedy <- if (is.character(x)) "Read the file with read_epochs()" else "Use as_epochs() on it"
+    abort(
+      "argument", "`", name, "` must be epochs, not ", describe_value(x), ". ", remedy, " first."
+    )
+  }
   check_object(x, "epochs", "as_epochs() or read_epochs()", name)
 }
 

@@ -35,14 +35,17 @@ check_memory <- function(setup, parts, copies = 1L, argument = "order") {
   needed <- memory_needed(setup, parts, copies)
   if (needed > setup$control$memory_limit) {
     cheaper <- switch(setup$mode,
-      joint = "Use `mode = \"equation\"`, which is still conditional on all channels, or choose",
-      equation = "Use `mode = \"pairwise\"`, or choose",
-      pairwise = "Choose"
+      joint = "use `mode = \"equation\"`, which is still conditional on all channels, ",
+      equation = "use `mode = \"pairwise\"`, "
     )
+    size <- dim(setup$epochs$data)
     abort(
-      "memory", "This needs about ", short_number(needed, 2L), " GB, above the limit of ",
-      setup$control$memory_limit, " GB. ", cheaper, " fewer `channels`, lower `", argument,
-      "`, downsample, or raise the limit with `control = vb_control(memory_limit = )`."
+      "memory", "Fitting ", size[2L], " channels of ", count_of(size[1L], "sample"),
+      " needs about ", short_number(needed, 2L), " GB, above the limit of ",
+      setup$control$memory_limit, " GB. ",
+      if (size[2L] > 2L) "Name only the `channels` that your question is about. ",
+      "To need less, ", cheaper, "lower `", argument, "` or downsample; or raise the limit with ",
+      "`control = vb_control(memory_limit = )`."
     )
   }
 }

@@ -48,6 +48,8 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   check_flag(reversal)
   setup <- new_setup(x, channels, mode = mode, ...)
   choose_links(channel_names(setup$epochs), from, to)
+  # The search on a whole recording takes minutes, so this cannot wait for the print-out.
+  if (is.null(order) && is_uncut(setup)) inform("uncut", "Note: ", uncut_note, ".")
 
   selection <- if (is.null(order)) search_setup(setup, search$model, max_order, max_scales, "fast")
   fit <- fit_setup(setup, selection$order %||% check_order(order, search$model))
@@ -63,9 +65,17 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   )
 }
 
-describe_uncut <- function(fit) {
-  if (trial_count(fit) == 1L && NROW(fit$epochs$events) > 1L) {
-    "this is one continuous recording; cut_epochs() cuts it into trials at its events"
+uncut_note <- "this is one continuous recording; cut_epochs() cuts it into trials at its events"
+
+is_uncut <- function(setup) {
+  x <- setup$epochs
+  trial_count(setup) == 1L && is.null(x$condition) && (NROW(x$events) > 1L || nrow(x$data) > 1e4)
+}
+
+describe_conditions <- function(fit) {
+  condition <- fit$epochs$condition
+  if (length(unique(condition)) > 1L) {
+    paste0(tally_labels(condition), ", pooled; compare_conditions() keeps them apart")
   }
 }
 
@@ -92,7 +102,8 @@ fitted.msgranger_result <- function(object, ...) stats::fitted(fit_of(object), .
 print.msgranger_result <- function(x, ...) {
   cat_facts(c(
     fit_facts(check_result(x)$fit)[c("Model", "Data", "Preprocessing")],
-    Note = describe_uncut(x$fit),
+    Conditions = describe_conditions(x$fit),
+    Note = if (is_uncut(x$fit)) uncut_note,
     Caution = if (!is.null(x$selection)) describe_limit(x$selection)
   ))
   print(x$clusters)
@@ -105,6 +116,7 @@ print.msgranger_result <- function(x, ...) {
 summary.msgranger_result <- function(object, ...) {
   facts <- c(
     fit_facts(check_result(object)$fit),
+    Conditions = describe_conditions(object$fit),
     if (!is.null(object$selection)) selection_facts(object$selection),
     estimation_facts(object$fit), cluster_facts(object$clusters),
     diagnosis_overview(object$diagnosis)

@@ -79,3 +79,26 @@ test_that("times are printed to the millisecond on a late clock", {
   expect_output(print(result$granger), sprintf("%.2f", summary(result$granger)$peak_time[1L]))
   expect_match(baseline_test(result, c(3600.3, 3600.45))$facts[["Test"]], "3600.3 to 3600.45 s")
 })
+
+test_that("what is not yet epochs is told the missing step", {
+  expect_refusal(msgranger(data.frame(a = 1)), "argument", "not a data frame. Use as_epochs()")
+  expect_refusal(msgranger("s01.set"), "argument", "Read the file with read_epochs()")
+})
+
+test_that("pooled conditions are reported", {
+  x <- as_epochs(quick_burst(), condition = rep(c("a", "b"), 6))
+  result <- msgranger(x, order = 1, n_permutations = 100)
+  expect_output(print(result), "Conditions: \"a\" (6), \"b\" (6), pooled", fixed = TRUE)
+  expect_match(summary(result)$facts[["Conditions"]], "pooled")
+  expect_null(describe_conditions(fit_bss(x[, , x$condition == "a"], 1)))
+})
+
+test_that("an uncut recording is pointed out before the search", {
+  withr::local_seed(1)
+  marked <- noise_epochs(trials = 1L, events = data.frame(time = c(0.5, 1), label = "a"))
+  for (x in list(marked, noise_epochs(20000L, trials = 1L))) {
+    first <- tryCatch(msgranger(x), condition = identity)
+    expect_s3_class(first, "msgranger_message_uncut")
+  }
+  expect_false(is_uncut(new_setup(as_epochs(marked, condition = "a"))))
+})
