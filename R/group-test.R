@@ -28,7 +28,7 @@
 #'
 #' For a difference, all fits are smoothed alike over time, whatever each time tells of them.
 #' Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
-#' coupling, and pass for a difference. A very large burst still raises the error somewhat.
+#' coupling, and pass for a difference. Such a burst can still raise the error a little.
 #'
 #' @section Different orders:
 #' Fewer trials lead to lower orders, and a lower order to a lower strength. So if the orders

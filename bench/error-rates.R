@@ -15,7 +15,11 @@ fit_order <- function(x, order, ...) {
 #' @param test Function without arguments that gives a cluster test.
 rejections <- function(labels, test, runs = 1000L) {
   p_values <- run_cell(paste("rate", toString(labels)), runs, function() smallest_p(test()))
-  data.frame(labels, rate_row(p_values <= 0.05))
+  data.frame(
+    labels, rate_row(p_values <= 0.05),
+    at_0.01 = round(100 * mean(p_values <= 0.01), 1L),
+    at_0.002 = round(100 * mean(p_values <= 0.002), 1L)
+  )
 }
 
 cells <- function(...) expand.grid(..., stringsAsFactors = FALSE)

@@ -67,7 +67,7 @@ two groups each subject has its own, so a stronger source or a quieter target is
 
 For a difference, all fits are smoothed alike over time, whatever each time tells of them.
 Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
-coupling, and pass for a difference. A very large burst still raises the error somewhat.
+coupling, and pass for a difference. Such a burst can still raise the error a little.
 }
 
 \section{Different orders}{
