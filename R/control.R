@@ -10,7 +10,8 @@
 #'
 #' @param tolerance Positive number. The default is 0.001 nats for the accelerated method, and the
 #'   paper's relative change of 0.0001 for the plain one.
-#' @param max_iterations Whole number: the most passes of the smoother in one fit.
+#' @param max_iterations Whole number: the most passes of the smoother in one fit. If the last does
+#'   not gain, one more returns to the best point.
 #' @param threads Whole number: the threads that share candidates, equations, pairs and
 #'   permutations. Results do not depend on it.
 #' @param method String: `"accelerated"` or `"plain"`.

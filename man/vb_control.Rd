@@ -16,7 +16,8 @@ vb_control(
 \item{tolerance}{Positive number. The default is 0.001 nats for the accelerated method, and the
 paper's relative change of 0.0001 for the plain one.}
 
-\item{max_iterations}{Whole number: the most passes of the smoother in one fit.}
+\item{max_iterations}{Whole number: the most passes of the smoother in one fit. If the last does
+not gain, one more returns to the best point.}
 
 \item{threads}{Whole number: the threads that share candidates, equations, pairs and
 permutations. Results do not depend on it.}
