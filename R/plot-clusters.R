@@ -14,6 +14,8 @@
 #' negative. A baseline, which is not tested, is left white.
 #'
 #' A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
+#' A figure travels without the printed warnings, so the caption counts the clusters that
+#' [reversal_control()] marks and, for [msgranger()], names the serious findings of [diagnose()].
 #'
 #' @param object,x The result of [msgranger()] or of a cluster test.
 #' @param type String: `"bands"`, `"grid"` or `"network"`. The default is `"bands"` for up to six
@@ -52,7 +54,13 @@ plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
 
 #' @rdname plot.msgranger_clusters
 #' @export
-autoplot.msgranger_result <- function(object, ...) autoplot(clusters_of(object), ...)
+autoplot.msgranger_result <- function(object, ...) {
+  figure <- autoplot(clusters_of(object), ...)
+  serious <- diagnosis_overview(object$diagnosis, "serious")
+  figure + labs(caption = plot_caption(
+    figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")
+  ))
+}
 
 #' @rdname plot.msgranger_clusters
 #' @export
@@ -106,7 +114,6 @@ cluster_view <- function(x, from, to, band, window) {
     rule = paste0(
       "significant at level ", x$level, ", corrected ",
       if (x$family == "all") "over all that was tested." else "within each direction.",
-      # A figure travels without the printed warnings.
       if (any(found$fails_reversal, na.rm = TRUE)) {
         paste0(
           " The time-reversal control marks ", sum(found$fails_reversal, na.rm = TRUE), " of ",
@@ -133,7 +140,7 @@ plot_bands <- function(view, events, grid) {
     ) +
     (if (view$signed) signed_fill() else ggplot2::scale_fill_viridis_c(end = 0.95)) +
     ggplot2::scale_y_discrete(limits = rev(view$bands), expand = ggplot2::expansion(add = 0.56)) +
-    time_axis(events) +
+    time_axis(events, view$time) +
     theme_msgranger() +
     labs(y = "Band of the source", fill = "Statistic", caption = plot_caption(
       describe_colours(view),

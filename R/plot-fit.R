@@ -36,8 +36,9 @@ autoplot.msgranger_fit <- function(object, type = c("coefficients", "noise", "tr
   check_dots_empty(...)
   check_fit(object)
   switch(check_choice(type, c("coefficients", "noise", "trace")),
-    coefficients = plot_coefficients(object, from, to, terms, level) + time_axis(events),
-    noise = plot_noise(object, to) + time_axis(events),
+    coefficients = plot_coefficients(object, from, to, terms, level) +
+      time_axis(events, object$time),
+    noise = plot_noise(object, to) + time_axis(events, object$time),
     trace = plot_trace(object)
   )
 }
@@ -123,7 +124,7 @@ autoplot.msgranger_granger <- function(object, from = NULL, to = NULL, level = 0
     ggplot2::geom_hline(yintercept = line, colour = plot_colours(2L)[2L], linewidth = 0.3) +
     ggplot2::geom_line(colour = plot_colours(1L), linewidth = 0.4, na.rm = TRUE) +
     facet_rows("band", cols = vars(.data$from, .data$to)) +
-    time_axis(events) +
+    time_axis(events, table$time) +
     labs(y = expression(-log[10] ~ italic(p)), caption = plot_caption(
       paste0("Horizontal line: level ", level, " at each time, NOT corrected."), attr(table, "note")
     ))

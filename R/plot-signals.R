@@ -40,7 +40,7 @@ autoplot.msgranger_epochs <- function(object, channels = NULL, events = NULL, ..
       colour = if (n > 1L) "grey78" else plot_colours(1L), linewidth = 0.2, na.rm = TRUE
     ) +
     facet_rows("channel", function(rows) list(labels[as.integer(rows$channel)])) +
-    time_axis(events) +
+    time_axis(events, sample_times(x)) +
     labs(
       y = paste0("Amplitude (", if (shared) units[1L] else "units of the data", ")"),
       caption = plot_caption(
@@ -91,7 +91,7 @@ autoplot.msgranger_atrous <- function(object, channel = 1, trial = 1, events = N
   ggplot(table, aes(.data$time, .data$value)) +
     ggplot2::geom_line(colour = plot_colours(1L), linewidth = 0.3, na.rm = TRUE) +
     facet_rows("band") +
-    time_axis(events) +
+    time_axis(events, object$time) +
     labs(
       y = "Amplitude (units of the data)",
       caption = paste0("Channel ", labels[[2L]][channel], ", trial ", trial, ".")

@@ -34,7 +34,7 @@ autoplot.msgranger_spectrum <- function(object, from = NULL, to = NULL, clusters
     abort("argument", "`clusters` go on a map, which needs several times and frequencies.")
   }
   if (over_time || !over_frequency) {
-    figure <- figure + time_axis(events, colour = if (over_frequency) "grey80" else "grey35")
+    figure <- figure + time_axis(events, table$time, if (over_frequency) "grey80" else "grey35")
   } else if (!is.null(events)) {
     abort_argument("events", "NULL for a spectrum at one time", events)
   }

@@ -47,14 +47,16 @@ plot_caption <- function(...) {
 
 #' The x axis in seconds, with a dashed line at each event
 #' @param events Numbers: times in seconds, whose names label them. Or `NULL`.
+#' @param time Numbers: the times that are drawn.
 #' @param colour String: the lines' colour.
 #' @return A list to add to a ggplot.
 #' @noRd
-time_axis <- function(events = NULL, colour = "grey35") {
-  if (is.null(events)) {
+time_axis <- function(events, time, colour = "grey35") {
+  if (!is.null(events)) events <- nearby_events(events, time)
+  if (length(events) == 0L) {
     return(list(ggplot2::scale_x_continuous(expand = c(0, 0)), labs(x = "Time (s)")))
   }
-  times <- check_number(events, size = NA)
+  times <- unname(events)
   named <- nzchar(names(events) %||% "")
   top <- ggplot2::waiver()
   if (any(named)) {
@@ -65,6 +67,21 @@ time_axis <- function(events = NULL, colour = "grey35") {
     ggplot2::scale_x_continuous(expand = c(0, 0), sec.axis = top),
     labs(x = "Time (s)")
   )
+}
+
+#' Leave out events that would stretch the axis until the data vanish, as milliseconds do
+#' @noRd
+nearby_events <- function(events, time) {
+  check_number(events, size = NA)
+  reach <- range(time) + c(-1, 1) * max(diff(range(time)), 1)
+  far <- events < reach[1L] | events > reach[2L]
+  if (any(far)) {
+    warn(
+      "events", "Left out the `events` at ", enumerate(unname(events[far])), ", far from the ",
+      describe_window(time), " drawn. Give their times in seconds."
+    )
+  }
+  events[!far]
 }
 
 #' Keep the order in which values first appear

@@ -64,6 +64,8 @@ tested, and the statistic takes the sign of its cluster's \code{effect}: red is 
 negative. A baseline, which is not tested, is left white.
 
 A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
+A figure travels without the printed warnings, so the caption counts the clusters that
+\code{\link[=reversal_control]{reversal_control()}} marks and, for \code{\link[=msgranger]{msgranger()}}, names the serious findings of \code{\link[=diagnose]{diagnose()}}.
 }
 \examples{
 set.seed(1)

@@ -82,6 +82,21 @@ test_that("the caption counts the clusters that the reversal control marks", {
   expect_false(grepl("marks", caption(FALSE)))
 })
 
+test_that("the caption names the checks with a serious finding", {
+  caption <- function(...) gsub("\n", " ", plot(...)$labels$caption)
+  expect_equal(caption(result), caption(clusters))
+  set.seed(3)
+  values <- as.array(burst(10))
+  values[, 2, ] <- values[, 2, ] + values[, 1, ]
+  mixed <- msgranger(as_epochs(values, 100), order = 2, n_permutations = 100)
+  for (type in c("bands", "network")) {
+    expect_equal(
+      caption(mixed, type),
+      paste(caption(mixed$clusters, type), "Checks that failed: zero-lag correlation.")
+    )
+  }
+})
+
 test_that("a contrast's figure says what was tested, its effects' signs and its baseline", {
   set.seed(2)
   coupling <- function(u) 0.4 + 0.4 * (u > 0.3) - 0.8 * (u > 0.65)

@@ -35,6 +35,20 @@ test_that("events are marked, and their names shown", {
   expect_error(plot(burst(2), events = "cue"), "`events`", class = "msgranger_error_argument")
 })
 
+test_that("an event far from the data is left out, with a warning", {
+  x <- burst(2)
+  fit <- fit_msbss(x, c(1, 1))
+  for (object in list(x, atrous(x, 2), fit, granger(fit), granger_spectrum(fit, frequencies = 9))) {
+    expect_warning(
+      figure <- plot(object, events = c(early = -0.5, cue = 500)), "at 500, .* seconds",
+      class = "msgranger_warning_events"
+    )
+    expect_equal(unique(layers_of(figure, "GeomVline")[[1]]$xintercept), -0.5)
+  }
+  expect_warning(figure <- plot(x, events = c(cue = -200)), class = "msgranger_warning_events")
+  expect_length(layers_of(figure, "GeomVline"), 0)
+})
+
 test_that("links are chosen by name, and a cut is noted", {
   links <- expand.grid(to = letters[1:3], from = letters[1:3], stringsAsFactors = FALSE)
   expect_equal(as.character(link_rows(links, "b", NULL, most = 1)$to), letters[1:3])
