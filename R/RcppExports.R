@@ -9,8 +9,8 @@ core_shuffle <- function(problem, part, channel, orders, thresholds, control, ru
     .Call(`_msgranger_core_shuffle`, problem, part, channel, orders, thresholds, control, runner)
 }
 
-core_findings <- function(observed, thresholds, others) {
-    .Call(`_msgranger_core_findings`, observed, thresholds, others)
+core_score_clusters <- function(observed, thresholds, others) {
+    .Call(`_msgranger_core_score_clusters`, observed, thresholds, others)
 }
 
 core_contrast_test <- function(first, second, plan, signs, runner) {

@@ -42,7 +42,7 @@ NULL
 
 #' @rdname msgranger_fit
 #' @export
-free_energy <- function(fit) parts_bound(fit_of(fit)$parts)
+free_energy <- function(fit) parts_bound(unwrap(fit, "fit")$parts)
 
 #' One field of all parts, in the data's units, as time x to x from x term
 #' @param power Number: the power of the units that the field has.
@@ -50,14 +50,14 @@ free_energy <- function(fit) parts_bound(fit_of(fit)$parts)
 coefficient_array <- function(fit, field, power = 1) {
   d <- length(fit$channels)
   terms <- term_names(fit$order)
-  values <- array(
-    NA_real_, c(length(fit$time), d, d, length(terms)),
-    list(time = NULL, to = fit$channels, from = fit$channels, term = terms)
-  )
+  cells <- array(seq_len(d^2 * length(terms)), c(d, d, length(terms)))
+  values <- matrix(NA_real_, length(fit$time), length(cells))
   for (part in fit$parts) {
-    size <- c(length(terms), length(part$sources), length(part$targets), length(fit$time))
-    values[, part$targets, part$sources, ] <- aperm(array(part[[field]], size), 4:1)
+    table <- regressor_table(part)
+    values[, cells[cbind(table$target, table$source, match(table$term, terms))]] <- t(part[[field]])
   }
+  dim(values) <- c(length(fit$time), d, d, length(terms))
+  dimnames(values) <- list(time = NULL, to = fit$channels, from = fit$channels, term = terms)
   if (is_split_by_pairs(fit)) for (i in seq_len(d)) values[, i, i, ] <- NA
   values * rep(outer(fit$scale, fit$scale, `/`)^power, each = length(fit$time))
 }
@@ -135,11 +135,10 @@ residuals.msgranger_fit <- function(object, ...) {
   data <- core_regression(problem, object$parts[[1L]]) # all parts have the same regressors
   when <- rep(seq_along(object$time), each = problem$trials)
   values <- problem$values[-seq_len(object$parts[[1L]]$skip * problem$trials), , drop = FALSE]
-  m <- ncol(data$regressors)
   for (part in object$parts) {
-    for (i in seq_along(part$targets)) {
-      path <- t(part$mean[(i - 1L) * m + seq_len(m), , drop = FALSE])
-      channel <- part$targets[i]
+    table <- regressor_table(part)
+    for (channel in part$targets) {
+      path <- t(part$mean[table$target == channel, , drop = FALSE])
       values[, channel] <- values[, channel] - rowSums(data$regressors * path[when, , drop = FALSE])
     }
   }

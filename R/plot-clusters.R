@@ -55,7 +55,7 @@ plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
 #' @rdname plot.msgranger_clusters
 #' @export
 autoplot.msgranger_result <- function(object, ...) {
-  figure <- autoplot(clusters_of(object), ...)
+  figure <- autoplot(unwrap(object, "clusters"), ...)
   serious <- diagnosis_overview(object$diagnosis, "serious")
   figure + labs(caption = plot_caption(
     figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")

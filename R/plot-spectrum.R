@@ -133,7 +133,7 @@ unstable_veil <- function(table) {
 #' The `layers` and `caption` that outline the significant clusters, cut to the map in `table`
 #' @noRd
 cluster_outlines <- function(clusters, table) {
-  clusters <- clusters_of(clusters, "clusters")
+  clusters <- unwrap(clusters, "clusters")
   links <- unique(table[c("from", "to")])
   tested <- nrow(merge(clusters$links, links))
   if (tested == 0L) {

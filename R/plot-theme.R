@@ -84,10 +84,6 @@ nearby_events <- function(events, time) {
   events[!far]
 }
 
-#' Keep the order in which values first appear
-#' @noRd
-in_order <- function(x) factor(x, unique(x))
-
 #' A labeller for facets by `from` and `to`; the names enter as strings, so they are never parsed
 #' @noRd
 label_links <- function(labels) {

@@ -40,15 +40,15 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_findings
-Rcpp::List core_findings(const Rcpp::NumericMatrix& observed, const Rcpp::NumericVector& thresholds, const Rcpp::NumericMatrix& others);
-RcppExport SEXP _msgranger_core_findings(SEXP observedSEXP, SEXP thresholdsSEXP, SEXP othersSEXP) {
+// core_score_clusters
+Rcpp::List core_score_clusters(const Rcpp::NumericMatrix& observed, const Rcpp::NumericVector& thresholds, const Rcpp::NumericMatrix& others);
+RcppExport SEXP _msgranger_core_score_clusters(SEXP observedSEXP, SEXP thresholdsSEXP, SEXP othersSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type observed(observedSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type thresholds(thresholdsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type others(othersSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_findings(observed, thresholds, others));
+    rcpp_result_gen = Rcpp::wrap(core_score_clusters(observed, thresholds, others));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -309,7 +309,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_flip_test", (DL_FUNC) &_msgranger_core_flip_test, 4},
     {"_msgranger_core_shuffle", (DL_FUNC) &_msgranger_core_shuffle, 7},
-    {"_msgranger_core_findings", (DL_FUNC) &_msgranger_core_findings, 3},
+    {"_msgranger_core_score_clusters", (DL_FUNC) &_msgranger_core_score_clusters, 3},
     {"_msgranger_core_contrast_test", (DL_FUNC) &_msgranger_core_contrast_test, 5},
     {"_msgranger_core_baseline_test", (DL_FUNC) &_msgranger_core_baseline_test, 5},
     {"_msgranger_core_strengths", (DL_FUNC) &_msgranger_core_strengths, 4},

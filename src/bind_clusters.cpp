@@ -2,9 +2,9 @@
 #include <functional>
 #include <vector>
 
-#include "core/flips.h"
-#include "core/resample.h"
-#include "core/wald.h"
+#include "core/inference/flips.h"
+#include "core/inference/resample.h"
+#include "core/inference/wald.h"
 #include "fitted_links.h"
 
 namespace core = msgranger;
@@ -16,7 +16,7 @@ Eigen::MatrixXi as_orders(const Rcpp::IntegerMatrix& orders) {
          1;
 }
 
-using LinkTest = std::function<core::Evidence(const core::Link&, const core::Poll&)>;
+using LinkTest = std::function<core::ResampledTest(const core::Link&, const core::Poll&)>;
 
 LinkTest as_link_test(const Rcpp::List& scheme, const core::TestPlan& plan) {
   if (scheme.containsElementNamed("signs")) {
@@ -41,7 +41,7 @@ LinkTest as_link_test(const Rcpp::List& scheme, const core::TestPlan& plan) {
 
 }  // namespace
 
-// The findings for each link of a linked_problem().
+// The scored clusters for each link of a linked_problem().
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_flip_test(const Rcpp::List& linked, const Rcpp::List& plan,
                           const Rcpp::List& scheme, const Rcpp::List& runner) {
@@ -87,17 +87,18 @@ Rcpp::List core_shuffle(const Rcpp::List& problem, const Rcpp::List& part, int c
                             Rcpp::Named("unconverged") = unconverged.sum());
 }
 
-// The findings of one link from its statistics, times x tests, and from the largest masses of the
-// other resamples, resamples x tests.
+// The scored clusters of one link from its statistics, times x tests, and from the largest masses
+// of the other resamples, resamples x tests.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_findings(const Rcpp::NumericMatrix& observed, const Rcpp::NumericVector& thresholds,
-                         const Rcpp::NumericMatrix& others) {
-  core::Evidence evidence{core::view_matrix(observed), core::as_array(thresholds), {}};
-  auto& masses = evidence.null_masses.emplace_back(others.nrow() + 1, others.ncol());
+Rcpp::List core_score_clusters(const Rcpp::NumericMatrix& observed,
+                               const Rcpp::NumericVector& thresholds,
+                               const Rcpp::NumericMatrix& others) {
+  core::ResampledTest resampled{core::view_matrix(observed), core::as_array(thresholds), {}};
+  auto& masses = resampled.null_masses.emplace_back(others.nrow() + 1, others.ncol());
   masses.bottomRows(others.nrow()) = core::view_matrix(others);
   for (core::Index test = 0; test < masses.cols(); ++test) {
-    masses(0, test) = core::largest_mass(evidence.observed.col(test),
-                                         evidence.thresholds(test % evidence.thresholds.size()));
+    masses(0, test) = core::largest_mass(resampled.observed.col(test),
+                                         resampled.thresholds(test % resampled.thresholds.size()));
   }
-  return core::to_list(core::weigh_evidence(evidence));
+  return core::to_list(core::score_clusters(resampled));
 }

@@ -2,9 +2,9 @@
 // link.
 #include <vector>
 
-#include "core/contrasts.h"
-#include "core/strength.h"
-#include "core/subjects.h"
+#include "core/inference/contrasts.h"
+#include "core/inference/strength.h"
+#include "core/inference/subjects.h"
 #include "fitted_links.h"
 
 namespace core = msgranger;

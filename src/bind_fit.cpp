@@ -3,7 +3,7 @@
 #include <string>
 
 #include "convert.h"
-#include "core/wald.h"
+#include "core/inference/wald.h"
 
 namespace core = msgranger;
 using Rcpp::Named;

@@ -1,6 +1,6 @@
 // Bindings for the check of stability.
 #include "convert.h"
-#include "core/growth.h"
+#include "core/spectrum/growth.h"
 
 namespace core = msgranger;
 

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "convert.h"
-#include "core/dense.h"
-#include "core/dispatch.h"
-#include "core/scratch.h"
-#include "core/smoother.h"
+#include "core/linalg/dense.h"
+#include "core/linalg/dispatch.h"
+#include "core/linalg/scratch.h"
+#include "core/model/smoother.h"
 
 namespace {
 

@@ -1,6 +1,6 @@
 // The binding for spectral causality.
 #include "convert.h"
-#include "core/spectrum.h"
+#include "core/spectrum/spectrum.h"
 
 namespace core = msgranger;
 using Rcpp::Named;

@@ -1,6 +1,6 @@
 // Bindings for the sliding window.
 #include "convert.h"
-#include "core/window.h"
+#include "core/inference/window.h"
 
 namespace core = msgranger;
 

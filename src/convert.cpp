@@ -90,20 +90,20 @@ TestPlan as_plan(const Rcpp::List& plan) {
   return {as_spans(plan["bands"]), as_array(plan["thresholds"]), as_array(plan["time_scales"])};
 }
 
-Rcpp::List to_list(const Findings& findings) {
+Rcpp::List to_list(const ScoredClusters& scored) {
   using Rcpp::Named;
-  const auto schemes = static_cast<Index>(findings.null_scores.size());
+  const auto schemes = static_cast<Index>(scored.null_scores.size());
   // Columns: band, scale, start, end, mass, and a score for each scheme.
-  Matrix clusters(static_cast<Index>(findings.clusters.size()), 5 + schemes);
+  Matrix clusters(static_cast<Index>(scored.clusters.size()), 5 + schemes);
   for (Index i = 0; i < clusters.rows(); ++i) {
-    const Cluster& cluster = findings.clusters[i];
+    const Cluster& cluster = scored.clusters[i];
     const Eigen::Array<Index, 1, 4> places(cluster.band, cluster.scale, cluster.start, cluster.end);
     clusters.row(i) << (places + 1).cast<double>(), cluster.mass, cluster.scores.transpose();
   }
   Rcpp::List null_scores(schemes);
-  for (Index s = 0; s < schemes; ++s) null_scores[s] = to_vector(findings.null_scores[s]);
+  for (Index s = 0; s < schemes; ++s) null_scores[s] = to_vector(scored.null_scores[s]);
   return Rcpp::List::create(Named("clusters") = to_matrix(clusters),
-                            Named("statistic") = to_matrix(findings.statistic),
+                            Named("statistic") = to_matrix(scored.statistic),
                             Named("null_scores") = null_scores);
 }
 

@@ -5,11 +5,11 @@
 #include <Rcpp/Lightest>
 #include <vector>
 
-#include "core/basis.h"
-#include "core/clusters.h"
-#include "core/fit.h"
+#include "core/inference/clusters.h"
+#include "core/inference/scan.h"
+#include "core/model/basis.h"
+#include "core/model/fit.h"
 #include "core/parallel.h"
-#include "core/scan.h"
 
 namespace msgranger {
 
@@ -20,7 +20,7 @@ std::vector<int> as_indices(SEXP values);
 Rcpp::NumericMatrix to_matrix(const MatrixView& values);
 Rcpp::NumericVector to_vector(const Array& values);
 
-// These take the lists made in R/engine.R.
+// These take the lists made in R/fit-setup.R.
 Signals as_signals(const Rcpp::List& problem);
 ModelOptions as_options(const Rcpp::List& problem);
 Design as_design(const Rcpp::List& design);
@@ -32,9 +32,9 @@ std::vector<Span> as_spans(const Rcpp::IntegerMatrix& spans);
 Factors as_factors(const Rcpp::List& factors);
 Rcpp::List to_list(const Factors& factors);
 
-// These take and make the lists of R/clusters.R.
+// These take and make the lists of R/infer-clusters.R.
 TestPlan as_plan(const Rcpp::List& plan);
-Rcpp::List to_list(const Findings& findings);
+Rcpp::List to_list(const ScoredClusters& scored);
 
 }  // namespace msgranger
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "convert.h"
-#include "core/contrasts.h"
-#include "core/link.h"
+#include "core/inference/contrasts.h"
+#include "core/inference/link.h"
 
 namespace msgranger {
 
@@ -27,22 +27,20 @@ class FittedLinks {
     Factors factors;
   };
 
-  Span tested(std::size_t i) const;
-
   Signals signals_;
   ModelOptions options_;
   std::vector<Part> parts_;
   std::vector<int> owners_;
   std::vector<int> targets_;
-  std::vector<int> sources_;
+  std::vector<std::vector<int>> columns_;  // of each link's regressors
   std::vector<double> units_;
   std::vector<int> folds_;
   bool centred_;
 };
 
-// Runs test(i, poll) for each of `count` links, and gives the findings of each.
+// Runs test(i, poll) for each of `count` links, and gives the scored clusters of each.
 Rcpp::List test_links(std::size_t count, const Rcpp::List& runner,
-                      const std::function<Evidence(std::size_t, const Poll&)>& test);
+                      const std::function<ResampledTest(std::size_t, const Poll&)>& test);
 
 }  // namespace msgranger
 

@@ -1,0 +1,286 @@
+#' Make epochs from data that are in R
+#'
+#' Epochs hold trials of several channels on one time axis. `NA` marks a missing sample, which the
+#' model leaves out; trials of unequal length are padded with `NA`.
+#'
+#' @param x The data:
+#' * a numeric array (time x channel x trial) or matrix (time x channel);
+#' * a list of such matrices, one for each trial;
+#' * a list with the array as `x` or `data`, and `sampling_rate`, `time` (seconds) or both; it may
+#'   also have `start`, `condition` and `events`;
+#' * a data frame in long or wide form: see [as_epochs.data.frame()];
+#' * a time series (`ts`) whose unit of time is the second;
+#' * an `eeg_data` or `eeg_epochs` object of eegUtils, or an `eeg_lst` of eeguana.
+#' @param sampling_rate Number, in Hz. Needed unless `x` states it, and then it must agree.
+#' @param start Number: the time of each trial's first sample, in seconds. By default it is what
+#'   `x` states, or 0.
+#' @param ... Passed between methods; an unknown argument is an error.
+#' @param dims Character vector: the order of the array's dimensions, such as
+#'   `c("trial", "channel", "time")`. By default it is taken from `names(dimnames(x))`, or else it
+#'   is time, channel, trial. An array that would then have more channels than samples is refused,
+#'   and one with more trials than samples gives a warning.
+#' @param channel_names Character vector with a name for each channel. By default they are the names
+#'   in `x`, or `"ch1"`, `"ch2"` and so on.
+#' @param condition Vector with a label for each trial, or `NULL`.
+#' @param events Data frame with `time` (seconds), `label` and, if there are several trials,
+#'   `trial`; or `NULL`.
+#' @param triggers Character vector: the channels that hold event codes, which are analysed only if
+#'   asked for by name. By default, those with names such as `"Status"`, `"Trigger"`, `"STI 014"`
+#'   or `"Marker"`.
+#' @return Epochs: see [epochs] for their methods.
+#' @seealso [read_epochs()] for files, [cut_epochs()] and [downsample()].
+#' @examples
+#' values <- array(rnorm(3000), c(10, 2, 150))
+#' as_epochs(
+#'   values,
+#'   sampling_rate = 250, start = -0.1, dims = c("trial", "channel", "time"),
+#'   channel_names = c("AMY", "mOFC"), condition = rep(c("angry", "neutral"), 5)
+#' )
+#' @export
+as_epochs <- function(x, sampling_rate = NULL, start = NULL, ...) UseMethod("as_epochs")
+
+#' @rdname as_epochs
+#' @export
+as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NULL,
+                              channel_names = NULL, condition = NULL, events = NULL,
+                              triggers = NULL) {
+  check_dots_empty(...)
+  data <- orient_array(x, dims)
+  if (is.null(sampling_rate)) {
+    abort("sampling_rate", "The data do not state a sampling rate. Give `sampling_rate`, in Hz.")
+  }
+  if (is.null(dims) && !names_its_dims(x) && dim(data)[3L] > dim(data)[1L]) {
+    warn_assumed_dims(dim(x))
+  }
+  channels <- check_channel_names(channel_names %||% dimnames(data)[[2L]], dim(data)[2L])
+  attributes(data) <- list(dim = unname(dim(data)), dimnames = list(NULL, channels, NULL))
+  if (anyNA(data)) data[is.na(data)] <- NA_real_
+  triggers <- triggers %||% channels[is_trigger_name(channels)]
+  if (length(triggers) > 0L) triggers <- channels[match_channels(triggers, channels, "triggers")]
+  new_epochs(
+    data, check_number(sampling_rate, 0, open = TRUE), check_number(start %||% 0, name = "start"),
+    check_events(events, dim(data)[3L]), check_trial_labels(condition, dim(data)[3L]),
+    triggers = as.character(triggers)
+  )
+}
+
+#' @export
+as_epochs.msgranger_epochs <- function(x, sampling_rate = NULL, start = NULL, ...) {
+  check_epochs(x)
+  epochs_from_parts(epochs_parts(x), sampling_rate, start, ...)
+}
+
+epochs_parts <- function(x) {
+  c(
+    unclass(x)[c("data", "sampling_rate", "start", "events", "condition", "history")],
+    list(
+      triggers = which(channel_names(x) %in% x$triggers), units = unname(x$units[channel_names(x)]),
+      rounding = x$rounding
+    )
+  )
+}
+
+#' @export
+as_epochs.ts <- function(x, sampling_rate = NULL, start = NULL, ...) {
+  axis <- stats::tsp(x)
+  data <- matrix(x, NROW(x), dimnames = list(NULL, colnames(x)))
+  # ts() starts at 1 with a frequency of 1 unless told otherwise, which says nothing of seconds.
+  stated <- if (axis[3L] != 1) list(sampling_rate = axis[3L], start = axis[1L])
+  epochs_from_parts(c(list(data = data), stated), sampling_rate, start, ...)
+}
+
+#' @export
+as_epochs.list <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NULL) {
+  field <- intersect(c("x", "data"), names(x))
+  if (length(field) == 0L) {
+    trials <- lapply(x, orient_array, dims = dims)
+    return(epochs_from_parts(list(data = stack_trials(trials)), sampling_rate, start, ...))
+  }
+  parts <- x[intersect(c("sampling_rate", "start", "condition", "events"), names(x))]
+  parts$data <- orient_array(x[[field[1L]]], dims)
+  if (!is.null(x[["time"]])) {
+    time <- check_number(x[["time"]], size = dim(parts$data)[1L], name = "time")
+    stated <- parts$sampling_rate %||% sampling_rate
+    parts$sampling_rate <- axis_rate(time, stated)
+    if (is.null(stated) && parts$sampling_rate < 10) {
+      warn(
+        "time_unit", "`time` rises by ", signif(1 / parts$sampling_rate, 6L), " and was read as ",
+        "seconds. Convert it if it is in another unit, or give `sampling_rate` to confirm."
+      )
+    }
+    parts$start <- time[1L]
+  }
+  epochs_from_parts(parts, sampling_rate, start, ...)
+}
+
+#' The sampling rate of an exact time axis in seconds, checked against a stated rate
+#' @noRd
+axis_rate <- function(time, sampling_rate = NULL) {
+  steps <- seq_along(time) - 1
+  rate <- sampling_rate %||% signif(max(steps) / (time[length(time)] - time[1L]), 10L)
+  check_number(rate, 0, open = TRUE, name = "sampling_rate")
+  if (any(abs((time - time[1L]) * rate - steps) > 0.5)) {
+    abort(
+      "time", "`time` does not rise evenly, in seconds, at ", signif(rate, 7L), " Hz. Correct it, ",
+      "or leave it out and give `sampling_rate` and `start`."
+    )
+  }
+  rate
+}
+
+#' Make epochs from what a source states and what the user adds
+#' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
+#'   them, `units` and `rounding` for each channel, and `history`.
+#' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
+#'   rates must agree. The source's events stay on their samples.
+#' @noRd
+epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
+  stated <- parts$sampling_rate
+  stretch <- 1
+  if (!is.null(sampling_rate) && !is.null(stated)) {
+    check_number(stated, 0, open = TRUE, name = "sampling_rate")
+    if (abs(check_number(sampling_rate, 0, open = TRUE) / stated - 1) > 1e-3) {
+      abort(
+        "sampling_rate", "`sampling_rate` is ", sampling_rate, " Hz, but the data state ",
+        signif(stated, 7L), " Hz. Leave the argument out; downsample() lowers the rate."
+      )
+    }
+    stretch <- stated / sampling_rate
+  }
+  if (is.data.frame(parts$events) && (!is.null(start) || stretch != 1)) {
+    origin <- parts$start %||% 0
+    parts$events$time <- check_number(start %||% origin, name = "start") +
+      (parts$events$time - origin) * stretch
+  }
+  given <- Filter(Negate(is.null), list(sampling_rate = sampling_rate, start = start, ...))
+  if ("dims" %in% names(given)) abort("argument", "`dims` applies only to arrays. Leave it out.")
+  arguments <- parts[intersect(names(parts), setdiff(stated_fields, names(given)))]
+  arguments$dims <- array_dims[seq_along(dim(parts$data))]
+  x <- do.call(function(...) as_epochs.default(parts$data, ...), c(arguments, given))
+  units <- stats::setNames(as.character(parts$units), channel_names(x)[seq_along(parts$units)])
+  known <- !is.na(units) & nzchar(units)
+  replace_fields(
+    x,
+    history = as.character(parts$history), units = if (any(known)) units[known] else character(),
+    rounding = if (!is.null(parts$rounding)) stats::setNames(parts$rounding, channel_names(x))
+  )
+}
+
+stated_fields <- c("sampling_rate", "start", "events", "condition", "triggers")
+
+#' Put trials into one array, padded with `NA`
+#' @param trials List of arrays of time x channel x 1. Named channels are matched by name.
+#' @param offsets Whole numbers: how many samples late each trial starts.
+#' @noRd
+stack_trials <- function(trials, offsets = integer(length(trials))) {
+  if (length(trials) == 0L) abort("empty", "The list of trials is empty.")
+  channels <- colnames(trials[[1L]])
+  rows <- vapply(trials, nrow, 0L)
+  size <- c(max(rows + offsets), ncol(trials[[1L]]), length(trials))
+  check_allocation(size, sum(lengths(trials)))
+  data <- array(NA_real_, size, list(NULL, channels, NULL))
+  for (trial in seq_along(trials)) {
+    values <- trials[[trial]]
+    own <- colnames(values) %||% channels
+    if (length(values) != rows[trial] * size[2L] || !all(channels %in% own)) {
+      abort(
+        "channel", "Trial ", trial, " is not a matrix of the ", count_of(size[2L], "channel"),
+        " of trial 1. Give every trial the same channels, with NA for those that it lacks."
+      )
+    }
+    columns <- if (is.null(channels) || identical(own, channels)) TRUE else match(own, channels)
+    data[offsets[trial] + seq_len(rows[trial]), columns, trial] <- values
+  }
+  data
+}
+
+is_trigger_name <- function(names) {
+  pattern <- "^(status|trig(ger)?s?|sti|stim|markers?|events?)[ _.]?[0-9]*$"
+  grepl(pattern, names, ignore.case = TRUE)
+}
+
+check_channel_names <- function(names, n) {
+  if (is.null(names)) {
+    return(paste0("ch", seq_len(n)))
+  }
+  if (!is.character(names) || length(names) != n || !all(validEnc(names))) {
+    abort_argument("channel_names", paste(count_of(n, "name"), "in valid text"), names)
+  }
+  blank <- is.na(names) | !nzchar(names)
+  names[blank] <- paste0("ch", which(blank))
+  if (anyDuplicated(names)) {
+    abort(
+      "duplicate", "More than one channel is called ", enumerate(unique(names[duplicated(names)])),
+      ". Give each its own name in `channel_names`."
+    )
+  }
+  unname(names)
+}
+
+check_trial_labels <- function(condition, n) {
+  if (is.null(condition)) {
+    return(NULL)
+  }
+  if (!is.atomic(condition) || length(condition) != n) {
+    abort_argument("condition", paste("a label for each of", count_of(n, "trial")), condition)
+  }
+  as.vector(as_labels(condition))
+}
+
+check_events <- function(events, n) {
+  if (is.null(events)) {
+    return(NULL)
+  }
+  needed <- c(if (n > 1L) "trial", "time", "label")
+  if (!is.data.frame(events)) {
+    abort_argument("events", paste("a data frame with the columns", enumerate(needed)), events)
+  }
+  if (!all(needed %in% names(events))) {
+    abort(
+      "argument", "`events` lacks ", enumerate(setdiff(needed, names(events))), ". For ",
+      count_of(n, "trial"), ", give a data frame with the columns ", enumerate(needed), "."
+    )
+  }
+  if (n == 1L && any(events[["trial"]] != 1L, na.rm = TRUE)) {
+    abort(
+      "argument", "`events$trial` says in which trial of the data each event lies, but the data ",
+      "are one continuous trial. Remove that column."
+    )
+  }
+  if (nrow(events) > 0L) {
+    new_events(
+      check_count(events[["trial"]] %||% 1L, max = n, size = NA, name = "events$trial"),
+      check_number(events[["time"]], size = NA, name = "events$time"), events[["label"]]
+    )
+  }
+}
+
+#' Make the function with which a reader learns which channels to read
+#'
+#' That function takes the file's channel names and gives the wanted indices, named by channel.
+#' With `partial = TRUE` it takes the names met so far and only says which of them may be wanted.
+#' @noRd
+channel_picker <- function(channels = NULL, channel_names = NULL) {
+  function(names, partial = FALSE) {
+    if (partial) {
+      by_name <- is.character(channels) && is.null(channel_names)
+      return(if (by_name) names %in% channels else rep(TRUE, length(names)))
+    }
+    if (length(names) == 0L) abort("empty", "There are no channels.")
+    names <- check_channel_names(channel_names %||% distinct_names(names), length(names))
+    index <- if (is.null(channels)) seq_along(names) else match_channels(channels, names)
+    stats::setNames(index, names[index])
+  }
+}
+
+distinct_names <- function(names) {
+  repeated <- !is.na(names) & nzchar(names) & names %in% names[duplicated(names)]
+  if (any(repeated)) {
+    warn(
+      "duplicate", "More than one channel is called ", enumerate(unique(names[repeated])),
+      ". Their positions were added to their names."
+    )
+    names[repeated] <- paste0(names[repeated], "_", which(repeated))
+  }
+  names
+}

@@ -1,0 +1,201 @@
+# What the core takes. A *setup* is the data and the choices that all candidates for a fit share. A
+# *part* is one regression: `targets` on the past of `sources`, with its `order` and `skip`, the
+# samples before the first predicted one. A fit is a setup with its fitted parts.
+
+#' Check the arguments of a fit; see `fit_bss()` for them
+#' @noRd
+new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("varying", "constant"),
+                      remove_evoked = TRUE, standardize = TRUE,
+                      mode = c("joint", "equation", "pairwise"), control = vb_control(), ...) {
+  check_dots_empty(...)
+  mode <- check_choice(mode, c("joint", "equation", "pairwise"))
+  setup <- list(
+    priors = check_object(priors, "priors", "bss_priors() or paper_priors()"),
+    noise = check_choice(noise, c("varying", "constant")),
+    remove_evoked = check_flag(remove_evoked),
+    standardize = check_flag(standardize),
+    mode = mode,
+    control = check_object(control, "control", "vb_control()"),
+    epochs = blanks_to_gaps(analysable_epochs(x, channels, joint = mode != "pairwise"))
+  )
+  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L
+  if (!standardize) warn_unequal_scales(setup$epochs)
+  setup
+}
+
+#' All coefficients share one step variance, which suits only channels of about one size
+#' @noRd
+warn_unequal_scales <- function(epochs) {
+  spread <- apply(epochs$data, 2L, stats::sd, na.rm = TRUE)
+  if (max(spread) > 3 * min(spread)) {
+    warn(
+      "scales", "The SD of channel ", enumerate(names(which.max(spread))), " is ",
+      short_number(max(spread) / min(spread), 2L), " times that of ",
+      enumerate(names(which.min(spread))), ". With `standardize = FALSE` this flattens changes of ",
+      "coupling, so coefficients, granger() and spectra can miss them. Use `standardize = TRUE`; ",
+      "coefficients are still given in the data's units."
+    )
+  }
+}
+
+trial_count <- function(setup) dim(setup$epochs$data)[3L]
+
+#' The numbers that a setup's trials have in the user's epochs
+#' @noRd
+trial_numbers <- function(setup) attr(setup$epochs, "kept_trials")
+
+#' What an observation counts for, given that the mean over trials takes one trial's worth
+#' @noRd
+observation_weight <- function(setup) {
+  (trial_count(setup) - setup$remove_evoked) / trial_count(setup)
+}
+
+#' The data as the model sees them
+#' @param setup A setup or a fit.
+#' @return The list that the core takes. `values` has a column for each channel and a row for each
+#'   trial within each time; `scale` holds what each channel was divided by.
+#' @noRd
+core_problem <- function(setup) setup[["problem"]] %||% make_problem(setup)
+
+#' Let a setup, and the fits made from it, carry their `core_problem()` through several steps
+#'
+#' Its data must not change meanwhile, and `drop_problem()` comes before a user gets such a fit.
+#' @noRd
+keep_problem <- function(setup) replace_fields(setup, problem = core_problem(setup))
+
+drop_problem <- function(setup) replace(setup, "problem", NULL)
+
+make_problem <- function(setup) {
+  size <- dim(setup$epochs$data)
+  trials <- size[3L]
+  values <- aperm(setup$epochs$data, c(3L, 1L, 2L))
+  dim(values) <- c(trials * size[1L], size[2L])
+  spread <- function(values) sqrt(colMeans(values^2, na.rm = TRUE))
+  if (setup$remove_evoked || setup$standardize) {
+    values <- values - rep(colMeans(values, na.rm = TRUE), each = nrow(values))
+  }
+  if (setup$remove_evoked) {
+    before <- spread(values)
+    values <- subtract_evoked(values, trials)
+    check_trials_differ(spread(values) / before, channel_names(setup$epochs))
+  }
+  scale <- if (setup$standardize) spread(values) else rep(1, size[2L])
+  list(
+    values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
+    priors = setup$priors, varying = setup$noise == "varying",
+    weight = observation_weight(setup)
+  )
+}
+
+subtract_evoked <- function(values, trials) {
+  by_trial <- matrix(values, trials)
+  evoked <- colMeans(by_trial, na.rm = TRUE)
+  # A sample that one trial alone has would become an exact zero.
+  if (anyNA(values)) evoked[colSums(!is.na(by_trial)) < 2L] <- NA
+  values - rep(evoked, each = trials)
+}
+
+check_trials_differ <- function(share_left, channels) {
+  same <- is.na(share_left) | share_left < 1e-9
+  if (any(same)) {
+    abort(
+      "flat", "Nothing is left of channel ", enumerate(channels[same]), " once the mean over ",
+      "trials is removed: its trials are copies, or never overlap in time. Use single trials ",
+      "rather than their average, or set `remove_evoked = FALSE`."
+    )
+  }
+}
+
+#' The parts that a setup's mode splits the model into
+#' @noRd
+model_parts <- function(setup, order, skip = order_reach(order)) {
+  all <- seq_len(dim(setup$epochs$data)[2L])
+  groups <- switch(setup$mode,
+    joint = list(all),
+    equation = as.list(all),
+    pairwise = utils::combn(all, 2L, simplify = FALSE)
+  )
+  lapply(groups, function(targets) {
+    sources <- if (setup$mode == "pairwise") targets else all
+    list(targets = targets, sources = sources, order = order, skip = as.integer(skip))
+  })
+}
+
+#' Fit parts, each from its `factors` if it has any
+#' @noRd
+fit_parts <- function(setup, problem, parts, control = setup$control, label = "Fitting") {
+  results <- with_runner(label, length(parts), control$threads, function(runner) {
+    core_fit(problem, parts, control, runner)
+  })
+  Map(function(part, result) {
+    if (is.character(result)) {
+      abort(
+        "numerical", "The fit of ", enumerate(channel_names(setup$epochs)[part$targets]),
+        " broke down: ", result, ". This happens when a channel is almost exactly predictable, ",
+        "as after upsampling or strong low-pass filtering, or has an extreme scale. Downsample, ",
+        "lower the order, and keep `standardize = TRUE`."
+      )
+    }
+    part[names(result)] <- result
+    part
+  }, parts, results)
+}
+
+parts_bound <- function(parts) sum(vapply(parts, function(part) utils::tail(part$trace, 1L), 0))
+
+parts_converged <- function(parts) all(vapply(parts, `[[`, TRUE, "converged"))
+
+#' Each trial's noise covariance at level zero: a targets x targets x trials array
+#' @param part A fitted part.
+#' @noRd
+trial_covariances <- function(part) {
+  precisions <- part$factors$noise_precision
+  size <- c(nrow(precisions), nrow(precisions), ncol(precisions) / nrow(precisions))
+  array(apply(array(precisions, size), 3L, solve), size)
+}
+
+#' The noise's standard deviation in one equation, in the model's units
+#' @param part A fitted part.
+#' @param target Whole number: which of its targets.
+#' @return A trial x time matrix.
+#' @noRd
+noise_sd <- function(part, target) {
+  level <- part$factors$noise_level
+  outer(
+    sqrt(trial_covariances(part)[target, target, ]),
+    if (length(level) > 0L) exp(level[, target]) else rep(1, ncol(part$mean))
+  )
+}
+
+#' Refuse parts for which the data are too few
+#' @param argument String: the argument that the user should lower.
+#' @noRd
+check_enough_data <- function(setup, problem, parts, argument = "order") {
+  skip <- parts[[1L]]$skip
+  samples <- nrow(problem$values) / problem$trials
+  if (samples - skip < 8L) {
+    abort(
+      "too_short", "Trials of ", samples, " samples are too short: the lags take up ", skip,
+      ", and at least 8 more are needed. Lower `", argument, "`, or use longer trials."
+    )
+  }
+  for (part in if (anyNA(problem$values)) parts else parts[1L]) {
+    usable <- sum(usable_samples(problem, part))
+    regressors <- max(regressor_table(part)$column)
+    if (usable * problem$weight <= regressors + length(part$targets)) {
+      abort(
+        "too_short", "Only ", count_of(usable, "sample"), " of ",
+        enumerate(channel_names(setup$epochs)[part$sources]), " follow ", skip, " complete ones, ",
+        "too few for ", count_of(regressors, "regressor"), ". Lower `", argument, "`, or use more ",
+        "or longer trials, fewer channels, or channels with fewer gaps."
+      )
+    }
+  }
+}
+
+#' Which observations a part uses: a logical trial x time matrix
+#' @noRd
+usable_samples <- function(problem, part) {
+  part$order <- 1L
+  matrix(core_regression(problem, part)$present > 0, problem$trials)
+}

@@ -1,0 +1,151 @@
+#' The cluster-mass permutation test
+#'
+#' Finds stretches of time in which one channel drives another, overall and in each band, and gives
+#' each a p-value that is corrected for the whole family of tests. A cluster is a run of samples
+#' whose statistic is beyond the threshold that `cluster_level` sets, and its mass is the sum of the
+#' statistic less that threshold. The paper does not say what it permutes, so the schemes are this
+#' package's own; `vignette("method")` describes them.
+#'
+#' A significant cluster says that there is coupling in that direction somewhere in it. Its `start`
+#' and `end` are not confidence limits: smoothing spreads an effect by a few times the cluster's
+#' `time_scale`, also to before its true onset.
+#'
+#' @section Methods:
+#' `"flip"` holds the link at zero, and smooths what is left of it in the target's residuals over
+#' each of the `time_scales`. It allows influence in the other direction, correlated noise and
+#' changing variance. With ten trials or more it flips the signs of whole trials. With fewer it
+#' reports the larger of two p-values, which is valid when either is: one flips the signs of single
+#' times, and the other permutes the residuals' trials or, with fewer than five trials, randomises
+#' their phases.
+#'
+#' Where the clusters of several time scales overlap, the strongest is reported. It is then widened
+#' through dips below the threshold, as far as that adds to its mass, but only over times that are
+#' in a cluster at some time scale. `start`, `end` and `mass` are those of the widened cluster, and
+#' `p_value` is that of the run from which it grew.
+#'
+#' `"shuffle"` permutes the source's trials, refits the model and takes the statistic of
+#' [granger()]. It is exact when the source is independent of the other channels, which is a
+#' stronger null than no influence in one direction, and it costs a fit for each permutation.
+#'
+#' @section Where the test is not valid:
+#' The test finds prediction, which other things than influence can give. In simulations it
+#' reported a false link:
+#'
+#' * nearly always with a **hidden driver** that reaches the channels at different delays, which no
+#'   check can reliably notice;
+#' * in most runs with an **evoked response whose amplitude or latency varies** over trials, alike
+#'   in both channels, since removing the mean leaves that variation;
+#' * nearly always with **instantaneous mixing**, as from a common reference or volume conduction,
+#'   and often with sensor noise on the driver alone. [diagnose()] or [reversal_control()] flag most
+#'   of these;
+#' * somewhat more often than `level` with a mild **filter that looks ahead** (zero-phase) on one
+#'   channel. Filter all channels alike, and causally where timing matters.
+#'
+#' Offsets that differ between trials and are shared by the channels do the same; [diagnose()] looks
+#' for them, and [center_trials()] removes them. When one direction is strong, downsampling or too
+#' low an order can add a weaker link the other way. With two to four trials the surrogates assume
+#' that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
+#' the error rate is then above `level`.
+#'
+#' `docs/checks.md` and `docs/accuracy.md`, in the package's source repository, give the rates.
+#'
+#' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
+#' @param method String: `"flip"` or `"shuffle"`.
+#' @param n_permutations Whole number of permutations, the observed data included. If fewer exist,
+#'   all are used; if too few for `level`, there is a warning.
+#' @param cluster_level Number between 0 and 1: the pointwise level that forms clusters.
+#' @param level Number between 0 and 1: the family-wise level at which clusters are shown.
+#' @param family String. `"all"` corrects over all the times, time scales, bands and directions
+#'   tested; `"direction"` corrects within each direction only.
+#' @param bands Character vector of the bands to test, such as `"overall"`. The default is all.
+#' @param time_scales Positive numbers: the widths, in samples, over which `"flip"` smooths. Choose
+#'   them before you see the result.
+#' @param x,object The result of a cluster test.
+#' @param row.names,optional,... Not used.
+#' @return An object of class `msgranger_clusters`. `as.data.frame()` gives a row for every cluster,
+#'   significant or not: `from`, `to`, `band`, `start` and `end` (seconds), `mass`, `p_value` and
+#'   `time_scale` (seconds; `NA` where the fit set it). `summary()` gives the facts that a methods
+#'   section needs.
+#' @references Maris, E. and Oostenveld, R. (2007). Nonparametric statistical testing of EEG- and
+#'   MEG-data. *Journal of Neuroscience Methods* 164, 177-190.
+#' @examples
+#' set.seed(1)
+#' fit <- fit_msbss(simulate_example(n_trials = 15), order = c(1, 1, 1, 1))
+#' clusters <- cluster_test(fit)
+#' clusters
+#' @export
+cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffle"),
+                         n_permutations = 1000, cluster_level = 0.2, level = 0.05,
+                         family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30)) {
+  fit <- unwrap(fit, "fit")
+  method <- check_choice(method, c("flip", "shuffle"))
+  options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
+  links <- fit_links(fit, from, to)
+  plan <- test_plan(options, fit$order, fit$epochs$sampling_rate)
+  if (method == "shuffle") plan$time_scales <- NA_real_
+  test <- if (method == "flip") flip_test else shuffle_test
+  run_test(list(fit), link_names(fit$channels, links), plan, test(fit, links, plan))
+}
+
+flip_test <- function(fit, links, plan) {
+  linked <- linked_problem(fit, links)
+  scheme <- flip_scheme(trial_ranks(linked), plan$n_permutations, fit$remove_evoked)
+  list(
+    name = paste("cluster mass, by", scheme$name),
+    resample = function(runner) core_flip_test(linked, plan, scheme, runner),
+    facts = c(Note = if (trial_count(fit) < 5L) {
+      paste(
+        "with fewer than five trials the test assumes that the noise keeps one spectrum; around a",
+        "strong stimulus, false links are more frequent than the level says"
+      )
+    })
+  )
+}
+
+shuffle_test <- function(fit, links, plan) {
+  problem <- core_problem(fit)
+  if (problem$trials < 2L) {
+    abort("too_few_trials", "One trial cannot be shuffled. Use `method = \"flip\"`.")
+  }
+  orders <- trial_orders(trial_ranks(problem), plan$n_permutations)[-1L, , drop = FALSE]
+  count <- count_of(nrow(orders) + 1L, "shuffle")
+  list(
+    name = paste0("cluster mass, by ", count, " of the source's trials, with refits"),
+    resample = function(runner) shuffled_clusters(fit, problem, links, plan, orders)
+  )
+}
+
+#' Each link's scored clusters, from refits with its source's trials in each row of `orders`
+#' @noRd
+shuffled_clusters <- function(fit, problem, links, plan, orders) {
+  bands <- nrow(plan$bands)
+  observed <- link_statistics(fit, links, plan$bands)
+  dim(observed) <- c(length(fit$time), bands, nrow(links))
+  # Shuffling either of two channels gives the same data, so one refit serves both directions.
+  paired <- lengths(lapply(fit$parts, `[[`, "sources"))[links$part] == 2L
+  shuffled <- ifelse(paired, pmin(links$from, links$to), links$from)
+
+  scored <- vector("list", nrow(links))
+  unconverged <- 0L
+  for (rows in split(seq_len(nrow(links)), list(links$part, shuffled), drop = TRUE)) {
+    part <- with_spans(fit$parts[[links$part[rows[1L]]]], links[rows, ], plan$bands)
+    refits <- with_runner("Refitting", nrow(orders), fit$control$threads, function(runner) {
+      thresholds <- rep(plan$thresholds, length(rows))
+      core_shuffle(problem, part, shuffled[rows[1L]], orders, thresholds, fit$control, runner)
+    })
+    unconverged <- unconverged + refits$unconverged
+    scored[rows] <- lapply(seq_along(rows), function(i) {
+      masses <- refits$masses[, (i - 1L) * bands + seq_len(bands), drop = FALSE]
+      core_score_clusters(matrix(observed[, , rows[i]], ncol = bands), plan$thresholds, masses)
+    })
+  }
+  if (unconverged > 0L) {
+    warn(
+      "convergence", count_of(unconverged, "refit"), " did not converge. Fit again with a higher ",
+      "`max_iterations` in `vb_control()`."
+    )
+  }
+  scored
+}

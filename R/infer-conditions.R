@@ -1,0 +1,167 @@
+#' Compare coupling between two conditions
+#'
+#' Finds stretches of time in which the coefficients of a link differ between two conditions,
+#' overall and in each band, with p-values corrected as in [cluster_test()]. That one condition has
+#' a significant cluster and the other has none does not show a difference; this test does.
+#'
+#' Each condition is fitted on its own, with its own evoked response, noise and dynamics, and the
+#' coupling that the two share is taken out. The null distribution flips the sign of what each trial
+#' adds to the difference, which is found by leaving that trial out; beyond 24 a condition, trials
+#' go in 24 folds. Unlike permuting the labels, this allows the conditions to differ in trial count,
+#' noise level and source power. Each condition needs 6 trials, and there is a warning below 10. A
+#' time at which one condition has no data is left out of both.
+#'
+#' @section The effect:
+#' The *strength* of a link is the variance that its coefficients explain in the target, as a share
+#' of the target's noise variance, at the source's mean power. For weak coupling it is close to
+#' Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
+#' coefficients from two halves of the trials, so few trials do not inflate it, and it can be
+#' negative.
+#'
+#' The column `effect` is a difference of strengths, averaged over the cluster. It describes the
+#' cluster and is not what is tested: a coupling that changes its sign or lag but not its strength
+#' gives a cluster with an effect near zero. Picking significant clusters exaggerates it.
+#'
+#' @section Where the test is not valid:
+#' It compares the coefficients that predict best. If the order is too low, a common driver is left
+#' out, or the source is measured with much noise, these depend on the power of the signals too, and
+#' a change of power can pass for one of coupling. Trials must be independent, so conditions that
+#' were recorded in separate blocks also differ by any drift. The conclusion holds for this
+#' recording; for a population, use [group_test()].
+#'
+#' @param x Epochs, from [as_epochs()] or [read_epochs()].
+#' @param condition Vector with a label for each trial; the default is the epochs' own. Trials
+#'   labelled `NA` are left out.
+#' @param contrast The two labels to compare, as first minus second. It is needed if there are more
+#'   than two; the default order is that of a factor's levels, or else of `sort()` in the C locale.
+#'   Epochs keep their own labels as text, so these are always sorted.
+#' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. The default is chosen by
+#'   [select_order()] from the trials of both conditions, each less its own evoked response.
+#' @inheritParams msgranger
+#' @inheritParams cluster_test
+#' @param n_permutations,cluster_level,level,family,bands,time_scales As for [cluster_test()].
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
+#' @param mode String, as for [fit_bss()].
+#' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
+#' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
+#'   `effect`, which is positive where the link is stronger in the first condition, and `$fits` has
+#'   the fit of each condition.
+#' @seealso [baseline_test()], [group_test()]
+#' @examples
+#' set.seed(1)
+#' trials <- c(as.array(simulate_example(15)), as.array(simulate_example(12, strength = 0)))
+#' x <- as_epochs(
+#'   array(trials, c(1152, 2, 27)),
+#'   sampling_rate = 512, start = -0.25, condition = rep(c("coupled", "uncoupled"), c(15, 12))
+#' )
+#' compare_conditions(x, order = c(1, 1, 1, 1), n_permutations = 200)
+#' @export
+compare_conditions <- function(x, condition = x$condition, contrast = NULL, channels = NULL,
+                               model = c("msbss", "bss"), order = NULL, max_order = NULL,
+                               max_scales = NULL, from = NULL, to = NULL, n_permutations = 1000,
+                               cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
+                               bands = NULL, time_scales = c(3, 10, 30),
+                               mode = c("joint", "equation", "pairwise"), ...) {
+  check_epochs(x)
+  if (missing(model) && length(order) == 1L) model <- "bss"
+  model <- check_choice(model, c("msbss", "bss"))
+  options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
+  labels <- check_trial_labels(condition, dim(x$data)[3L])
+  contrast <- choose_contrast(condition, contrast)
+  x <- replace_fields(x, condition = labels)
+  setups <- split_setup(new_setup(x, channels, mode = mode, ...), contrast)
+  channels <- channel_names(setups[[1L]]$epochs)
+  links <- link_names(channels, choose_links(channels, from, to))
+  counts <- vapply(setups, trial_count, 0L)
+  smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
+  check_trial_count(min(counts), smaller)
+  caution <- caution_few_trials(min(counts), smaller)
+
+  order <- if (is.null(order)) {
+    search_setup(pool_setups(setups), model, max_order, max_scales, "fast")$order
+  } else {
+    check_order(order, model)
+  }
+  fits <- lapply(setups, fit_setup, order)
+  plan <- test_plan(options, order, x$sampling_rate)
+  gaps <- shared_gaps(fits, links)
+  linked <- lapply(fits, comparable_problem, links, gaps)
+  signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), plan$n_permutations)
+  shared <- share_noise_level(linked)
+  sides <- paste0(encodeString(contrast, quote = "\""), " (", counts, " trials)")
+  clusters <- run_test(fits, links, plan, list(
+    name = paste0(
+      sides[1L], " minus ", sides[2L], "; cluster mass, by ",
+      count_of(nrow(signs), "sign flip"), " of trials"
+    ),
+    resample = function(runner) core_contrast_test(shared[[1L]], shared[[2L]], plan, signs, runner),
+    facts = c(Note = gaps$note, Caution = caution),
+    effects = lapply(link_strengths(linked, fits[[1L]], plan), function(x) x[1L, ] - x[2L, ])
+  ))
+  replace_fields(clusters, fits = fits)
+}
+
+#' The two labels to compare
+#' @noRd
+choose_contrast <- function(condition, contrast) {
+  labels <- if (!is.null(condition)) as_labels(sort(unique(condition), method = "radix"))
+  if (length(labels) < 2L) {
+    abort(
+      "condition", "Two conditions are needed, but the trials have ",
+      if (length(labels) == 0L) "no labels" else paste("only the label", enumerate(labels)),
+      ". Give `condition`, with a label for each trial."
+    )
+  }
+  if (is.null(contrast) && length(labels) > 2L) {
+    abort(
+      "condition", "There are ", length(labels), " conditions: ", enumerate(labels),
+      ". Pick two, as in `contrast = c(", enumerate(labels[1:2]), ")`."
+    )
+  }
+  chosen <- if (is.atomic(contrast %||% labels)) as_labels(contrast %||% labels)
+  if (length(chosen) != 2L || sum(labels %in% chosen) != 2L) {
+    abort_argument("contrast", paste("two different labels among", enumerate(labels)), contrast)
+  }
+  chosen
+}
+
+#' A setup for the trials with each of some labels
+#' @noRd
+split_setup <- function(setup, labels) {
+  lapply(stats::setNames(nm = labels), function(label) {
+    own <- which(setup$epochs$condition == label)
+    numbers <- trial_numbers(setup)[own]
+    setup$epochs <- structure(keep_trials(setup$epochs, own), kept_trials = numbers)
+    setup
+  })
+}
+
+#' One setup for the trials of several, each less its own evoked response
+#' @noRd
+pool_setups <- function(setups) {
+  pooled <- setups[[1L]]
+  values <- unlist(lapply(setups, function(setup) {
+    data <- setup$epochs$data
+    if (setup$remove_evoked) data - c(rowMeans(data, na.rm = TRUE, dims = 2L)) else data
+  }), use.names = FALSE)
+  size <- c(dim(pooled$epochs$data)[1:2], sum(vapply(setups, trial_count, 0L)))
+  data <- array(values, size, list(NULL, channel_names(pooled$epochs), NULL))
+  pooled$epochs <- new_epochs(data, pooled$epochs$sampling_rate, pooled$epochs$start)
+  pooled
+}
+
+#' Give two `linked_problem()`s one course of the noise level, that of their mean variance
+#'
+#' No model fits real data exactly, so the best coefficients depend on how times are weighted. Were
+#' the weights to differ by chance, so would the coefficients. Each trial keeps its own overall
+#' level.
+#' @noRd
+share_noise_level <- function(linked) {
+  for (i in seq_along(linked[[1L]]$parts)) {
+    levels <- lapply(linked, function(one) one$parts[[i]]$factors$noise_level)
+    shared <- log((exp(2 * levels[[1L]]) + exp(2 * levels[[2L]])) / 2) / 2
+    for (side in 1:2) linked[[side]]$parts[[i]]$factors$noise_level <- shared
+  }
+  linked
+}

@@ -1,0 +1,81 @@
+# What the tests of differences and of groups share.
+
+#' Refuse fewer trials than can be halved and flipped
+#' @param count Whole number of trials.
+#' @param owner String: whose trials they are.
+#' @noRd
+check_trial_count <- function(count, owner) {
+  if (count < 6L) {
+    abort(
+      "too_few_trials", "This test rests on the spread between trials and needs at least 6, but ",
+      owner, " has ", count, ". Use more trials, or cut a long recording up with `cut_epochs()`."
+    )
+  }
+}
+
+#' Warn of so few trials that the jackknife is very conservative
+#' @return The caution, or `NULL`.
+#' @noRd
+caution_few_trials <- function(count, owner) {
+  if (count < 10L) {
+    caution <- paste0(owner, " has only ", count, " trials; below 10 the test has little power")
+    warn("few_trials", "Few trials: ", caution, ". Use more trials if you can.")
+    caution
+  }
+}
+
+#' The times that fits do not all have data for
+#'
+#' Smoothing carries an estimate into a gap and changes it beside one, so fits of equal coupling
+#' would differ unless all are given the same gaps.
+#' @param links Data frame of channel names, `from` and `to`.
+#' @return A list: `samples`, a logical sample x channel matrix of where some fit has no trial;
+#'   `untested`, a logical time x link matrix; and a `note` if there are any such.
+#' @noRd
+shared_gaps <- function(fits, links) {
+  first <- fits[[1L]]
+  samples <- matrix(FALSE, nrow(first$epochs$data), length(first$channels))
+  colnames(samples) <- first$channels
+  for (fit in Filter(function(fit) anyNA(fit$epochs$data), fits)) {
+    seen <- array(!is.na(core_problem(fit)$values), c(trial_count(fit), dim(samples)))
+    samples[, fit$channels] <- samples[, fit$channels] | colSums(seen) == 0
+  }
+  outline <- list(values = ifelse(samples, NA_real_, 0), trials = 1L)
+  untested <- vapply(first$parts[locate_links(first, links)$part], function(part) {
+    !usable_samples(outline, part)
+  }, logical(length(first$time)))
+  if (any(colSums(!untested) < 8L)) {
+    abort(
+      "too_short", "Fewer than 8 times have data in every condition or subject. Leave out those ",
+      "with the longest gaps."
+    )
+  }
+  note <- if (any(untested)) {
+    paste(
+      sum(rowSums(untested) > 0), "of", nrow(untested),
+      "times are NOT tested, since a condition or subject has no data there"
+    )
+  }
+  list(samples = samples, untested = untested, note = note)
+}
+
+#' A fit's `linked_problem()`, less the samples of `shared_gaps()`
+#' @noRd
+comparable_problem <- function(fit, links, gaps) {
+  linked <- linked_problem(fit, locate_links(fit, links))
+  linked$values[rep(gaps$samples[, fit$channels], each = linked$trials)] <- NA
+  linked
+}
+
+#' The strength of each link in recordings of one subject, all on one scale
+#' @param linked List of results of `linked_problem()`.
+#' @param fit One of the fits that they come from.
+#' @param alike Flag: whether to smooth all times alike, as a test of a difference in strength must.
+#' @return A list with a matrix for each link: a row for each recording, and a column for each time
+#'   within each band within each time scale.
+#' @noRd
+link_strengths <- function(linked, fit, plan, alike = FALSE) {
+  with_runner("Measuring", length(linked[[1L]]$part), fit$control$threads, function(runner) {
+    core_strengths(linked, plan, alike, runner)
+  })
+}

@@ -1,0 +1,272 @@
+# The checks of `diagnose()`. `errors` is the result of `scaled_errors()`.
+
+#' Grade the worst of a check's effects
+#' @param values Numeric vector or matrix: the effect of each channel, pair or trial.
+#' @param p_values Their uncorrected p-values, or `NULL` if there is no test.
+#' @param limits Two numbers: the effects from which a finding is minor and serious.
+#' @param describe Function of the worst effect's index, which gives the finding.
+#' @param remedy String.
+#' @param curves What the plot draws: `x`, and `y` as a vector or with a column for each channel.
+#' @noRd
+grade <- function(values, p_values, limits, describe, remedy, curves = NULL) {
+  if (all(is.na(values))) {
+    return(unchecked("there are too few data"))
+  }
+  corrected <- pmin(as.vector(p_values %||% NA_real_) * sum(!is.na(values)), 1)
+  grades <- findInterval(values, limits) * (is.na(corrected) | corrected < 0.001)
+  worst <- order(grades, values, decreasing = TRUE)[1L]
+  others <- sum(grades > 0L, na.rm = TRUE) - 1L
+  list(
+    severity = c("ok", "minor", "serious")[grades[worst] + 1L], value = values[[worst]],
+    p_value = corrected[worst], remedy = if (others >= 0L) remedy else NA_character_,
+    finding = paste0(
+      describe(worst), if (others > 0L) paste0(" (the worst of ", others + 1L, " cases)")
+    ),
+    curves = curves
+  )
+}
+
+unchecked <- function(reason) {
+  list(
+    severity = "unchecked", value = NA_real_, p_value = NA_real_, finding = reason,
+    remedy = NA_character_
+  )
+}
+
+as_percent <- function(share) paste0(short_number(round(100 * share, 1L)), "%")
+
+#' The quoted channel names of an entry in a channels x channels matrix
+#' @noRd
+entry_channels <- function(values, index) {
+  vapply(colnames(values)[arrayInd(index, dim(values))], enumerate, "")
+}
+
+assess_whiteness <- function(errors) {
+  lags <- min(20L, errors$times %/% 4L)
+  d <- ncol(errors$values)
+  # Zeros between the trials keep a lag from reaching across them.
+  padded <- array(0, c(errors$times + lags, nrow(errors$trial_noise), d))
+  padded[seq_len(errors$times), , ] <- errors$values
+  correlations <- stats::acf(matrix(padded, ncol = d), lags, plot = FALSE, demean = FALSE)$acf
+  correlations <- correlations[-1L, , , drop = FALSE]
+  counts <- colSums(errors$present) * errors$weight
+  n <- outer(counts, counts, pmin)
+  squares <- colSums(correlations^2)
+  share <- pmax(squares - lags / n, 0)
+  # A series' own lags overlap in what they explain; this is exact for a first-order process.
+  diag(share) <- diag(share) / (1 + diag(share))
+  share <- pmin(share, 1)
+  dimnames(share) <- rep(list(colnames(errors$values)), 2L)
+  grade(
+    share, stats::pchisq(n * squares, lags, lower.tail = FALSE), c(0.02, 0.1),
+    function(worst) {
+      pair <- entry_channels(share, worst)
+      paste0(
+        "about ", as_percent(share[worst]), " of the residual variance of ", pair[1L],
+        " is predictable from ",
+        if (pair[1L] == pair[2L]) "its own past residuals" else paste("past residuals of", pair[2L])
+      )
+    },
+    paste(
+      "What the model misses can pass for coupling. Raise the order (or `max_order` and",
+      "`max_scales`), or downsample if the signals were low-pass filtered."
+    ),
+    list(
+      x = seq_len(lags),
+      y = vapply(stats::setNames(seq_len(d), colnames(share)), function(i) {
+        correlations[, i, i]
+      }, numeric(lags))
+    )
+  )
+}
+
+assess_stability <- function(systems) {
+  time <- systems[[1L]]$time
+  at <- unique(round(seq(1, length(time), length.out = 100L)))
+  roots <- do.call(pmax, lapply(systems, largest_roots, at))
+  share <- mean(roots > 1.005)
+  grade(
+    share, NULL, c(0.05, 0.2),
+    function(worst) {
+      paste0(
+        "the model is unstable at ", as_percent(share), " of the times; its largest root is ",
+        sprintf("%.2f", max(roots)), ", at ", short_time(time[at][which.max(roots)]), " s"
+      )
+    },
+    paste(
+      "Spectra mean nothing at those times. Drifts, artefacts and fast growth cause this: detrend,",
+      "leave out artefacts, downsample, or lower the order."
+    ),
+    list(x = time[at], y = roots)
+  )
+}
+
+#' The modulus of a closed system's largest root at some indices of its times
+#' @noRd
+largest_roots <- function(system, at) {
+  d <- length(system$channels)
+  filters <- core_filters(system$order)
+  filters <- filters[, rev(seq_len(ncol(filters))), drop = FALSE]
+  means <- do.call(rbind, lapply(system$parts, function(part) part$mean[, at, drop = FALSE]))
+  table <- do.call(rbind, lapply(system$parts, regressor_table))
+  means <- means[order(table$band, table$first_lag, table$source, table$target), , drop = FALSE]
+  apply(means, 2L, function(terms) core_largest_root(matrix(matrix(terms, d^2) %*% filters, d)))
+}
+
+assess_convergence <- function(fit) {
+  failed <- mean(!vapply(fit$parts, `[[`, TRUE, "converged"))
+  grade(
+    failed, NULL, rep(.Machine$double.eps, 2L),
+    function(worst) paste("the fit", sub("[.]$", "", describe_convergence(fit))),
+    "Its estimates and tests may change when it converges."
+  )
+}
+
+assess_trials <- function(errors, fit) {
+  noise <- errors$trial_noise
+  if (nrow(noise) < 3L) {
+    return(unchecked("there are fewer than three trials"))
+  }
+  ratio <- noise / rep(apply(noise, 2L, stats::median, na.rm = TRUE), each = nrow(noise))
+  # The median of few trials is about as uncertain as one trial.
+  df <- pmax(colSums(matrix(errors$present, errors$times)), 1)
+  tail <- stats::pf(ratio^2, df, stats::median(df))
+  size <- pmax(ratio, 1 / ratio)
+  p_values <- 2 * pmin(tail, 1 - tail)
+  odd <- rowSums(size >= 2 & p_values * length(size) < 0.001, na.rm = TRUE) > 0
+  grade(
+    size, p_values, c(2, 5),
+    function(worst) {
+      at <- arrayInd(worst, dim(size))
+      paste0(
+        "the noise of ", enumerate(colnames(noise)[at[2L]]), " in trial ",
+        trial_numbers(fit)[at[1L]], " is ", short_number(ratio[worst], 2L), " times the median"
+      )
+    },
+    paste0(
+      "Look at trial", if (sum(odd) > 1L) "s", " ", enumerate(trial_numbers(fit)[odd], 20L),
+      ", and leave out any with an artefact. A quiet trial outweighs the others, and a noisy one ",
+      "leaks into them through the mean over trials."
+    ),
+    list(x = trial_numbers(fit), y = ratio)
+  )
+}
+
+assess_offsets <- function(errors) {
+  by_trial <- function(values) matrix(colSums(matrix(values, errors$times)), ncol = ncol(values))
+  counts <- by_trial(errors$present)
+  df <- colSums(counts > 0) * errors$weight
+  ratio <- colSums(by_trial(errors$values)^2 / pmax(counts, 1)) / colSums(counts > 0)
+  grade(
+    ratio, stats::pchisq(ratio * df, df, lower.tail = FALSE), c(2, 3),
+    function(worst) {
+      paste0(
+        "the mean residual of ", enumerate(colnames(errors$values)[worst]), " varies ",
+        short_number(ratio[worst], 2L), " times as much over trials as chance explains"
+      )
+    },
+    paste(
+      "The model has no intercept, so offsets and drifts that channels share pass for coupling.",
+      "Use `center_trials()`, or a causal high-pass filter before cutting the trials."
+    )
+  )
+}
+
+assess_tails <- function(errors, fit) {
+  n <- colSums(errors$present)
+  squares <- errors$values^2
+  kurtosis <- n * colSums(squares * squares) / colSums(squares)^2 - 3
+  normal <- seq(-1, 1, length.out = 41L) * stats::qnorm(1 / (min(n) + 1), lower.tail = FALSE)
+  quantiles <- vapply(stats::setNames(seq_along(n), names(n)), function(i) {
+    sorted <- sort(errors$values[errors$present[, i], i], method = "radix")
+    sorted[round(stats::pnorm(normal) * (n[i] + 1))]
+  }, normal)
+  # The kurtosis of a small sample is skewed, which its logarithm mostly mends.
+  score <- log1p(kurtosis / 3) * 3 / sqrt(24 / (n * errors$weight) + 1500 / (n * errors$weight)^2)
+  grade(
+    kurtosis, stats::pnorm(score, lower.tail = FALSE), c(1, 20),
+    function(worst) {
+      at <- arrayInd(which.max(squares[, worst]), c(errors$times, nrow(errors$trial_noise)))
+      paste0(
+        "the residuals of ", enumerate(names(n)[worst]), " have an excess kurtosis of ",
+        short_number(round(kurtosis[worst], 1L)), "; the largest is ",
+        sprintf("%.1f", sqrt(max(squares[, worst]))), " SD, in trial ", trial_numbers(fit)[at[2L]],
+        " at ", short_time(fit$time[at[1L]]), " s"
+      )
+    },
+    paste0(
+      "Set spikes and artefacts to NA, ",
+      if (fit$noise == "constant") "use `noise = \"varying\"`, ",
+      "and rely on cluster_test() rather than on granger() or credible intervals."
+    ),
+    list(x = normal, y = quantiles)
+  )
+}
+
+# An autoregression absorbs a steady sine, so line noise is sought in the data, not the residuals.
+assess_line_noise <- function(fit, line_frequency) {
+  size <- dim(fit$epochs$data)
+  rate <- fit$epochs$sampling_rate
+  # Stretches of a second keep a drifting mains frequency within one bin.
+  width <- min(size[1L], ceiling(rate))
+  bin <- rate / width
+  lines <- unique(as.vector(outer(line_frequency, 1:3)))
+  lines <- lines[lines >= 6 * bin & lines <= rate / 2 - 3 * bin]
+  if (length(lines) == 0L) {
+    return(unchecked("the sampling rate is too low, or the trials too short, to show it"))
+  }
+  offsets <- c(0, -2:-4, 2:4)
+  angles <- outer(seq_len(width), 2 * pi / rate * as.vector(outer(offsets * bin, lines, `+`)))
+  waves <- cbind(cos(angles), sin(angles)) * sin(pi * (seq_len(width) - 0.5) / width)^2
+  kept <- seq_len(size[1L] %/% width * width)
+  ratio <- p_values <- matrix(NA_real_, length(lines), size[2L])
+  for (channel in seq_len(size[2L])) {
+    values <- matrix(fit$epochs$data[kept, channel, ] / fit$scale[channel], length(kept))
+    if (fit$remove_evoked) values <- values - rowMeans(values, na.rm = TRUE)
+    values <- stats::na.omit(t(matrix(values, width)))
+    if (nrow(values) == 0L) next
+    power <- colSums(((values - rowMeans(values)) %*% waves)^2)
+    power <- matrix(rowSums(matrix(power, ncol = 2L)), length(offsets))
+    # The higher side is the reference, so that a slope is not taken for a peak.
+    beside <- pmax(colMeans(power[2:4, , drop = FALSE]), colMeans(power[5:7, , drop = FALSE]))
+    ratio[, channel] <- power[1L, ] / beside
+    df <- 2 * nrow(values) * (size[3L] - fit$remove_evoked) / size[3L]
+    p_values[, channel] <- stats::pf(ratio[, channel], df, 3 * df, lower.tail = FALSE)
+  }
+  grade(
+    ratio, p_values, c(2, 10),
+    function(worst) {
+      at <- arrayInd(worst, dim(ratio))
+      paste0(
+        "the power of ", enumerate(fit$channels[at[2L]]), " at ", short_number(lines[at[1L]]),
+        " Hz is ", short_number(ratio[worst], 2L), " times that beside it"
+      )
+    },
+    paste(
+      "Line noise acts as a common driver. Subtract a fitted sine from each trial, as in",
+      "vignette(\"preprocessing\"); a notch filter smears the signals in time."
+    )
+  )
+}
+
+assess_zero_lag <- function(errors) {
+  products <- crossprod(errors$values)
+  squares <- crossprod(errors$values^2, errors$present)
+  correlation <- products / sqrt(squares * t(squares))
+  correlation[!upper.tri(correlation)] <- NA
+  df <- pmax(crossprod(errors$present) * errors$weight - 3, 0)
+  size <- pmin(abs(correlation), 1)
+  grade(
+    size, 2 * stats::pnorm(-atanh(size) * sqrt(df)), c(0.1, 0.2),
+    function(worst) {
+      pair <- entry_channels(correlation, worst)
+      sprintf(
+        "the residuals of %s and %s correlate at %.2f", pair[1L], pair[2L], correlation[worst]
+      )
+    },
+    paste(
+      "A common reference or volume conduction does this, and can make false links. Use bipolar,",
+      "Laplacian or source signals, and distrust clusters that reversal_control() marks."
+    )
+  )
+}

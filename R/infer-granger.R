@@ -1,0 +1,105 @@
+#' The pointwise test of Granger causality
+#'
+#' At each time, asks whether zero lies in the highest posterior density (HPD) region of the
+#' coefficients that carry `from` into the equation of `to`: all of them (`"overall"`), and those of
+#' each scale of a multiscale fit. With more than two channels the test is conditional on the
+#' others, unless the fit is pairwise.
+#'
+#' `p_value` is one minus the coverage of the smallest region that holds zero. It is a posterior
+#' statement about one time, not a calibrated p-value, and it is not corrected for the many times,
+#' bands and directions. Use [cluster_test()] for claims that you will publish.
+#'
+#' A band is a scale of the *source's* past, not the frequency at which the target responds; see
+#' [granger_spectrum()] for the difference. A scale of order zero has no coefficients and no rows.
+#'
+#' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
+#' @param x,object The result of `granger()` or [window_granger()].
+#' @param level Number between 0 and 1: the pointwise level that the summary counts at.
+#' @param row.names,optional,... Not used.
+#' @return An object of class `msgranger_granger`. `as.data.frame()` gives `from`, `to`, `band`,
+#'   `time` (seconds), `statistic`, `df` and `p_value`. `summary()` gives a data frame with each
+#'   link's and band's largest statistic, its time, and the share of times below `level`.
+#' @examples
+#' fit <- fit_msbss(simulate_example(n_trials = 10), order = c(1, 1, 1, 1))
+#' pointwise <- granger(fit)
+#' pointwise
+#' head(as.data.frame(pointwise))
+#' @export
+granger <- function(fit, from = NULL, to = NULL) {
+  fit <- unwrap(fit, "fit")
+  links <- fit_links(fit, from, to)
+  bands <- band_spans(fit$order, fit$epochs$sampling_rate)
+  statistic <- link_statistics(fit, links, bands)
+  each <- length(fit$time) * nrow(bands)
+  df <- rep_len(rep(unname(bands[, "size"]), each = length(fit$time)), length(statistic))
+  table <- list2DF(list(
+    from = rep(fit$channels[links$from], each = each),
+    to = rep(fit$channels[links$to], each = each),
+    band = rep(factor(rownames(bands), rownames(bands)), nrow(links), each = length(fit$time)),
+    time = rep_len(fit$time, length(statistic)),
+    statistic = statistic, df = df, p_value = stats::pchisq(statistic, df, lower.tail = FALSE)
+  ))
+  new_granger(table, paste0("Pointwise HPD test; ", describe_conditioning(fit)))
+}
+
+#' Make the result of a pointwise test
+#' @param table Data frame with the columns that `granger()` documents.
+#' @param method String: the test's name, as printed.
+#' @noRd
+new_granger <- function(table, method) new_object(list(table = table, method = method), "granger")
+
+#' The HPD statistics as one vector: times within bands within links
+#' @noRd
+link_statistics <- function(fit, links, bands) {
+  rows <- split(seq_len(nrow(links)), links$part)
+  parts <- lapply(rows, function(i) with_spans(fit$parts[[links$part[i[1L]]]], links[i, ], bands))
+  statistics <- with_runner("Testing", length(parts), fit$control$threads, function(runner) {
+    core_wald(core_problem(fit), parts, runner)
+  })
+  as.vector(matrix(unlist(statistics), ncol = nrow(links))[, order(unlist(rows))])
+}
+
+#' Add `spans` to a part: the coefficients of each band of each of its `links`
+#' @noRd
+with_spans <- function(part, links, bands) {
+  rows <- Map(link_regressors, list(regressor_table(part)), links$from, links$to)
+  part$spans <- cbind(unlist(lapply(rows, `[`, bands[, "start"])), unname(bands[, "size"]))
+  part
+}
+
+#' @rdname granger
+#' @export
+as.data.frame.msgranger_granger <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  check_object(x, "granger", "granger()")$table
+}
+
+#' @rdname granger
+#' @export
+summary.msgranger_granger <- function(object, level = 0.05, ...) {
+  check_probability(level)
+  table <- as.data.frame(object)
+  table <- table[!is.na(table$p_value), ]
+  rows <- group_rows(table[c("from", "to", "band")])
+  peak <- table[vapply(rows, function(i) i[which.max(table$statistic[i])], 0L), ]
+  data.frame(
+    peak[c("from", "to", "band", "df")],
+    peak_time = peak$time, peak_statistic = peak$statistic,
+    share_below_level = vapply(rows, function(i) mean(table$p_value[i] < level), 0),
+    row.names = NULL
+  )
+}
+
+#' @export
+print.msgranger_granger <- function(x, ...) {
+  table <- summary(x)
+  cat_wrapped(x$method, ".")
+  print_rows(table)
+  cat_wrapped(
+    "The level is 0.05 at each time, NOT corrected for the many times, bands and directions; ",
+    "cluster_test() corrects for them.",
+    exdent = 0L
+  )
+  invisible(x)
+}

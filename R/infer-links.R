@@ -1,0 +1,71 @@
+# Directed links, and where a fit keeps each.
+
+#' The ordered pairs that `from` and `to` name
+#' @param channels Character vector: the channels on offer.
+#' @param from,to Channel names or indices, or `NULL` for all.
+#' @return A data frame of channel indices, `from` and `to`.
+#' @noRd
+choose_links <- function(channels, from = NULL, to = NULL) {
+  from <- match_channels(from %||% channels, channels, "from")
+  to <- match_channels(to %||% channels, channels, "to")
+  links <- list(from = rep(from, each = length(to)), to = rep(to, length(from)))
+  distinct <- links$from != links$to
+  if (!any(distinct)) {
+    abort("argument", "`from` and `to` name the same channel. A link needs two different ones.")
+  }
+  list2DF(lapply(links, `[`, distinct))
+}
+
+link_names <- function(channels, links) {
+  list2DF(list(from = channels[links$from], to = channels[links$to]))
+}
+
+#' The links that `from` and `to` name, as `locate_links()` gives them
+#' @noRd
+fit_links <- function(fit, from = NULL, to = NULL) {
+  locate_links(fit, link_names(fit$channels, choose_links(fit$channels, from, to)))
+}
+
+#' Find links in a fit
+#' @param named Data frame of channel names, `from` and `to`.
+#' @return For each row, the channel indices `from` and `to`, the `part` that models the link, and
+#'   its `target` and `source` in that part.
+#' @noRd
+locate_links <- function(fit, named) {
+  links <- list2DF(lapply(named[c("from", "to")], match, fit$channels))
+  owner <- matrix(0L, length(fit$channels), length(fit$channels))
+  for (i in seq_along(fit$parts)) owner[fit$parts[[i]]$sources, fit$parts[[i]]$targets] <- i
+  links$part <- owner[cbind(links$from, links$to)]
+  parts <- fit$parts[links$part]
+  links$target <- mapply(function(to, part) match(to, part$targets), links$to, parts)
+  links$source <- mapply(function(from, part) match(from, part$sources), links$from, parts)
+  links
+}
+
+#' A fit's data and links, as the core takes them
+#' @param links The result of `locate_links()`.
+#' @noRd
+linked_problem <- function(fit, links) {
+  problem <- core_problem(fit)
+  tables <- lapply(fit$parts, regressor_table)[links$part]
+  columns <- function(table, from, to) table$column[link_regressors(table, from, to)]
+  c(problem, links[c("part", "target")], list(
+    columns = Map(columns, tables, links$from, links$to),
+    parts = fit$parts, unit = fit$scale[links$to] / fit$scale[links$from],
+    centred = fit$remove_evoked,
+    # Each fold of a jackknife costs an estimate, and more would add little power.
+    fold = (trial_ranks(problem) - 1L) %% 24L + 1L
+  ))
+}
+
+#' Say what the links of a fit are conditional on
+#' @noRd
+describe_conditioning <- function(fit) {
+  if (length(fit$channels) == 2L) {
+    "two channels, so not conditional on any other"
+  } else if (fit$mode == "pairwise") {
+    "pairwise, so not conditional on the other channels"
+  } else {
+    paste0("conditional on the other channels (", fit$mode, " mode)")
+  }
+}

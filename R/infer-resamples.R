@@ -1,0 +1,70 @@
+# Sign flips and permutations. The first row of each is the identity; when no more than `count`
+# exist, they are all there.
+
+#' Sign flips, `count` x `n`. A flip and its mirror image give one statistic, so count as one.
+#' @noRd
+sign_flips <- function(n, count) {
+  if (2^(n - 1) <= count) {
+    bits <- outer(seq_len(2^(n - 1)) - 1, 2^(seq_len(n) - 1), `%/%`) %% 2
+    return(1 - 2 * bits)
+  }
+  rbind(1, matrix(1 - 2 * (stats::runif((count - 1) * n) < 0.5), count - 1L))
+}
+
+#' Orders of `1:n`, one in each row
+#' @noRd
+permutations <- function(n, count) {
+  if (n > 12L || factorial(n) > count) {
+    draws <- matrix(stats::runif((count - 1) * n), n)
+    return(rbind(seq_len(n), t(matrix(row(draws)[order(col(draws), draws)], n))))
+  }
+  orders <- matrix(1L)
+  for (size in seq_len(n)[-1L]) {
+    orders <- do.call(rbind, lapply(size:1, function(last) cbind(orders + (orders >= last), last)))
+  }
+  unname(orders)
+}
+
+#' Rank trials by their contents, so that a seed gives the same result in any order of trials
+#' @param problem The result of `core_problem()`.
+#' @noRd
+trial_ranks <- function(problem) {
+  sizes <- rowSums(matrix(abs(problem$values), problem$trials), na.rm = TRUE)
+  rank(sizes, ties.method = "first")
+}
+
+#' Turn orders of ranked trials into orders of the trials as they stand
+#' @noRd
+trial_orders <- function(ranks, count) {
+  orders <- permutations(length(ranks), count)
+  matrix(order(ranks)[orders[, ranks]], nrow(orders))
+}
+
+#' The resamples that suit a number of trials
+#' @param ranks The result of `trial_ranks()`.
+#' @param centred Flag: whether the mean over trials was removed.
+#' @noRd
+flip_scheme <- function(ranks, count, centred) {
+  n <- length(ranks)
+  if (n >= 10L) {
+    signs <- sign_flips(n, count)[, ranks]
+    return(list(
+      name = paste(count_of(nrow(signs), "sign flip"), "of trials"), signs = signs,
+      factors = if (centred) centring_factors(signs) else rep(1, nrow(signs))
+    ))
+  }
+  scheme <- list(count = count, seeds = sample.int(.Machine$integer.max, 2L))
+  if (n >= 5L) {
+    scheme$orders <- trial_orders(ranks, count)
+    surrogates <- paste(count_of(nrow(scheme$orders), "permutation"), "of trials")
+  } else {
+    surrogates <- count_of(count, "phase randomisation")
+  }
+  c(scheme, name = paste(
+    "the larger p-value of", count_of(count, "sign flip"), "of times and", surrogates
+  ))
+}
+
+#' Give each flip back the variance that removing the mean over trials took from it
+#' @noRd
+centring_factors <- function(signs) (ncol(signs) - 1) / (ncol(signs) - 2 + rowMeans(signs)^2)

@@ -1,0 +1,213 @@
+#' Spectral causality over time
+#'
+#' Turns the coefficients and the noise at each time into Geweke's (1982) measure of how much of the
+#' target's power at each frequency comes from the source. With more than two channels it is
+#' conditional on the others (Geweke 1984), through the state-space form (Barnett and Seth 2015),
+#' unless the fit is pairwise.
+#'
+#' **An interval above zero is not a test.** These measures are never negative, so their intervals
+#' leave out zero even where nothing is coupled, and there the estimate can lie below its interval.
+#' Use [cluster_test()] to tell whether and when there is a link, and the spectrum to describe it.
+#'
+#' @section Measures:
+#' None depends on the units of the channels.
+#' * `"geweke"`: the log of the target's power over its intrinsic power, in nats.
+#' * `"time"`: time-domain causality, the log of the target's prediction variance without the source
+#'   over that with it, in nats. It is the mean of Geweke's measure from 0 Hz to half the sampling
+#'   rate when the intrinsic part of the target is of minimum phase, as it is for two channels whose
+#'   noise is uncorrelated and whose source is stable by itself. Otherwise it is above that mean.
+#' * `"pdc"`: squared generalised partial directed coherence, between 0 and 1: the target's share of
+#'   the source's direct outflow, with each channel in units of its noise.
+#' * `"dtf"`: the squared directed transfer function in the same units (directed coherence): the
+#'   source's share of the target's inflow, by direct and indirect paths. With two channels it
+#'   equals `"pdc"`. Both ignore the correlation of the noise.
+#'
+#' @section Bands and frequencies:
+#' A band of [granger()] or [cluster_test()] is a scale of the *source's past*: it says which
+#' filtered version of the source helps to predict the target. Geweke's measure says at which
+#' frequency the *target's power* is due to the source, which also depends on where the source has
+#' power. In the second example only the finest scale of `x`, 25-50 Hz, enters `y`. But that filter
+#' leaks, and `x` oscillates at 10 Hz, so the spectrum peaks at 10 Hz. Both answers are right.
+#'
+#' @section What the spectrum assumes:
+#' Each time is treated as a stationary process with that time's coefficients, so changes faster
+#' than a cycle are not resolved. The first few times are loosely determined, and noise inflates
+#' their estimates. The model sets the resolution in frequency: a multiscale fit of low order cannot
+#' place a narrow peak, for which [fit_bss()] is better.
+#'
+#' Where the coefficients are unstable no such process exists. Those times get `stable = FALSE` and
+#' a warning. Their values are what the formulas give, not spectra; `summary()` leaves them out and
+#' `plot()` greys them.
+#'
+#' The noise covariance is the mean over the trials, at the noise level of each time. A fit in
+#' `"equation"` mode has no noise correlation, so that is estimated from its residuals, and its
+#' intervals treat the equations as independent.
+#'
+#' `estimate` is the measure at the posterior mean. The limits are pointwise quantiles over draws of
+#' the coefficients and the noise, which [set.seed()] decides. They take the fit's order and
+#' smoothness as known, and cover too seldom where the fit flattens a brief coupling.
+#'
+#' @inheritParams granger
+#' @param frequencies Numbers, in Hz, from 0 to half the sampling rate. The default is 64 of them,
+#'   evenly spaced over that range. `measure = "time"` takes none.
+#' @param measure String: `"geweke"`, `"pdc"`, `"dtf"` or `"time"`. See the section on measures.
+#' @param times Numbers, in seconds: only the predicted samples nearest to these are used. The
+#'   default is all.
+#' @param n_draws Whole number of posterior draws. Zero gives estimates alone, which is much faster.
+#' @param level Number between 0 and 1: the intervals' posterior coverage.
+#' @param x,object The result of `granger_spectrum()`.
+#' @return An object of class `msgranger_spectrum`, which [plot()][plot.msgranger_spectrum] draws.
+#'   `as.data.frame()` gives `from`, `to`, `time` (seconds), `frequency` (Hz; `NA` in the time
+#'   domain), `estimate`, `lower`, `upper` and `stable`. `summary()` gives those columns at each
+#'   link's peak, and the link's `mean`, both over the stable times. The peak is where `lower` is
+#'   largest or, without draws, `estimate`.
+#'
+#'   A request above the fit's `memory_limit` is refused, and one that will take minutes says so
+#'   first. Threads are those of the fit; see [vb_control()].
+#' @references Geweke, J. (1982). Measurement of linear dependence and feedback between multiple
+#'   time series. *Journal of the American Statistical Association*, 77, 304-313.
+#'
+#'   Geweke, J. (1984). Measures of conditional linear dependence and feedback between time series.
+#'   *Journal of the American Statistical Association*, 79, 907-915.
+#'
+#'   Barnett, L. and Seth, A. K. (2015). Granger causality for state-space models. *Physical Review
+#'   E*, 91, 040101.
+#' @examples
+#' set.seed(1)
+#' fit <- fit_msbss(downsample(simulate_example(n_trials = 10), 2), order = c(1, 1, 1, 1))
+#' spectrum <- granger_spectrum(fit)
+#' spectrum
+#' plot(spectrum)
+#'
+#' # A band is not a frequency: y takes the finest scale of x, which oscillates at 10 Hz
+#' lag_1 <- rbind(x = c(1.54, 0), y = c(0.2, 0))
+#' lag_2 <- rbind(x = c(-0.9, 0), y = c(-0.2, 0))
+#' lags <- array(c(lag_1, lag_2), c(2, 2, 2), list(c("x", "y"), NULL, NULL))
+#' x <- simulate_tvvar(lags, n_samples = 200, n_trials = 20, sampling_rate = 100)
+#' fit <- fit_msbss(x, order = c(1, 1))
+#' summary(granger(fit, "x", "y")) # the link is in the band 25-50 Hz
+#' summary(granger_spectrum(fit, "x", "y")) # and its effect peaks at 10 Hz
+#' @export
+granger_spectrum <- function(fit, from = NULL, to = NULL, frequencies = NULL,
+                             measure = c("geweke", "pdc", "dtf", "time"), times = NULL,
+                             n_draws = 200, level = 0.95) {
+  fit <- unwrap(fit, "fit")
+  links <- fit_links(fit, from, to)
+  if (fit$mode == "equation") { # its parts make up one autoregression
+    links$part <- 1L
+    links$target <- links$to
+  }
+  settings <- spectrum_settings(fit, frequencies, measure, times, n_draws, level)
+  check_spectrum_cost(fit, links, settings)
+  values <- link_spectra(fit, links, settings)
+  width <- length(settings$frequencies)
+  each <- length(settings$times) * width
+  table <- list2DF(list(
+    from = rep(fit$channels[links$from], each = each),
+    to = rep(fit$channels[links$to], each = each),
+    time = rep(fit$time[settings$times], nrow(links), each = width),
+    frequency = rep_len(settings$frequencies, each * nrow(links)),
+    estimate = values$estimate, lower = values$lower, upper = values$upper,
+    stable = rep(values$stable > 0, each = width)
+  ))
+  if (!all(table$stable)) warn("unstable", describe_instability(table))
+  new_object(
+    c(
+      list(table = table, conditioning = describe_conditioning(fit)),
+      settings[c("measure", "n_draws", "level")]
+    ),
+    "spectrum"
+  )
+}
+
+# In the order of the core's Measure.
+measure_names <- c(
+  geweke = "Geweke causality (nats)", pdc = "Squared generalised PDC",
+  dtf = "Squared generalised DTF", time = "Time-domain causality (nats)"
+)
+
+#' Check the arguments of `granger_spectrum()`, and put them as the core takes them
+#' @noRd
+spectrum_settings <- function(fit, frequencies, measure, times, n_draws, level) {
+  measure <- check_choice(measure, names(measure_names))
+  rate <- fit$epochs$sampling_rate
+  if (measure == "time") {
+    if (!is.null(frequencies)) abort_argument("frequencies", "NULL in the time domain", frequencies)
+    frequencies <- NA_real_
+  } else {
+    frequencies <- frequencies %||% seq(0, rate / 2, length.out = 64L)
+    frequencies <- sort(unique(check_number(frequencies, 0, rate / 2, size = NA)))
+  }
+  n_draws <- check_count(n_draws, min = 0L, max = 1e6)
+  fewest <- ceiling(2 / (1 - check_probability(level)) - 1 - 1e-8)
+  if (n_draws > 0L && n_draws < fewest) {
+    abort_argument("n_draws", paste("0, or at least", fewest, "for a `level` of", level), n_draws)
+  }
+  times <- check_number(
+    times %||% fit$time, fit$time[1L] - 0.5 / rate, max(fit$time) + 0.5 / rate,
+    size = NA, name = "times"
+  )
+  nearest <- pmin(pmax(round((times - fit$time[1L]) * rate) + 1, 1), length(fit$time))
+  list(
+    measure = measure, code = match(measure, names(measure_names)), frequencies = frequencies,
+    angles = 2 * pi * frequencies / rate, times = sort(unique(as.integer(nearest))),
+    n_draws = n_draws, level = level
+  )
+}
+
+describe_instability <- function(table) {
+  times <- unique(table$time[!table$stable])
+  paste0(
+    "The fitted model is unstable at ", length(times), " of ", length(unique(table$time)),
+    " times, between ", short_time(min(times)), " and ", short_time(max(times)), " s. It has ",
+    "no spectrum there, so do not interpret the rows with `stable = FALSE`. Drifts, oversampling ",
+    "and fast growth cause this: detrend, downsample, or lower the order."
+  )
+}
+
+#' @rdname granger_spectrum
+#' @export
+as.data.frame.msgranger_spectrum <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
+  check_object(x, "spectrum", "granger_spectrum()")$table
+}
+
+#' @rdname granger_spectrum
+#' @export
+summary.msgranger_spectrum <- function(object, ...) {
+  table <- as.data.frame(object)
+  table <- table[table$stable & !is.na(table$estimate), names(table) != "stable"]
+  rows <- group_rows(table[c("from", "to")])
+  # A large estimate can be mere uncertainty, as at the first samples.
+  height <- if (anyNA(table$lower)) table$estimate else table$lower
+  data.frame(
+    table[vapply(rows, function(i) i[which.max(height[i])], 0L), ],
+    mean = vapply(rows, function(i) mean(table$estimate[i]), 0),
+    row.names = NULL
+  )
+}
+
+#' @export
+print.msgranger_spectrum <- function(x, ...) {
+  peaks <- summary(x)
+  span <- function(values, unit, write = short_number) {
+    ends <- unique(write(range(values)))
+    paste0(paste(ends, collapse = " to "), " ", unit, " (", length(unique(values)), " in all)")
+  }
+  cat_wrapped(measure_names[[x$measure]], "; ", x$conditioning, ".")
+  cat_facts(c(
+    Times = span(x$table$time, "s", short_time),
+    Frequencies = if (x$measure != "time") span(x$table$frequency, "Hz"),
+    Intervals = if (x$n_draws > 0L) {
+      paste0(
+        100 * x$level, "% credible, from ", count_of(x$n_draws, "draw"), ". The measure is never ",
+        "negative, so an interval above zero is NOT a test; use cluster_test()."
+      )
+    },
+    Warning = if (!all(x$table$stable)) describe_instability(x$table)
+  ))
+  if (nrow(peaks) > 0L) {
+    cat("The peak and the mean of each link:\n")
+    print_rows(peaks[colSums(!is.na(peaks)) > 0L])
+  }
+  invisible(x)
+}

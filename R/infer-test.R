@@ -1,0 +1,92 @@
+# The one way through a cluster test: options, a plan, the core's resampling, and the correction.
+
+#' Check the options of a test before any slow work; see `cluster_test()` for them
+#' @noRd
+test_options <- function(n_permutations, cluster_level, level, family, bands, time_scales) {
+  if (!is.null(bands) && (!is.character(bands) || length(bands) == 0L)) {
+    abort_argument("bands", "names of bands, such as \"overall\"", bands)
+  }
+  list(
+    n_permutations = check_count(n_permutations, min = 2L, max = 1e6),
+    cluster_level = check_probability(cluster_level), level = check_probability(level),
+    family = check_choice(family, c("all", "direction")), bands = bands,
+    time_scales = unique(check_number(time_scales, 0.5, 1e4, size = NA))
+  )
+}
+
+#' What a cluster test tries on each link of a model
+#' @param options The result of `test_options()`.
+#' @return `options`, with `bands` as rows of `band_spans()`, the `thresholds` that form their
+#'   clusters, and `all_bands`: their names, among those of the bands that the model left out.
+#' @noRd
+test_plan <- function(options, order, sampling_rate) {
+  spans <- band_spans(order, sampling_rate)
+  all_bands <- rownames(band_spans(order + 1L, sampling_rate))
+  bands <- options$bands
+  if (!is.null(bands)) {
+    if (!all(bands %in% rownames(spans))) {
+      abort_argument("bands", paste("among", enumerate(rownames(spans), 20L)), bands)
+    }
+    spans <- spans[rownames(spans) %in% bands, , drop = FALSE]
+    all_bands <- rownames(spans)
+  }
+  replace_fields(
+    options,
+    bands = spans, all_bands = all_bands, sampling_rate = sampling_rate,
+    thresholds = stats::qchisq(options$cluster_level, spans[, "size"], lower.tail = FALSE)
+  )
+}
+
+describe_plan <- function(plan) {
+  scales <- plan$time_scales
+  paste0(
+    "formed at pointwise level ", plan$cluster_level,
+    if (!anyNA(scales)) paste(", on time scales of", toString(scales), "samples")
+  )
+}
+
+#' Run a cluster test, and make its result
+#' @param fits List of the fits that are tested. The first gives the times and the threads.
+#' @param links Data frame of channel names, `from` and `to`.
+#' @param plan The result of `test_plan()`.
+#' @param test List of what differs between tests:
+#'   * `name`, a string that says what is tested and how it is resampled;
+#'   * `resample(runner)`, which gives the core's scored clusters for each link;
+#'   * `facts`, named strings to print, if any;
+#'   * `effects`, for a difference: a vector for each link, laid out as a row of `link_strengths()`.
+#' @noRd
+run_test <- function(fits, links, plan, test) {
+  fit <- fits[[1L]]
+  scored <- with_runner("Testing", nrow(links), fit$control$threads, test$resample)
+  unconverged <- Filter(function(fit) !fit$converged, fits)
+  facts <- c(
+    Test = paste0(test$name, "; ", describe_conditioning(fit)), test$facts,
+    Model = if (!is.null(test$effects)) paste("order", describe_order(fit$order)),
+    Clusters = describe_plan(plan),
+    Note = if (!fit$remove_evoked) {
+      "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
+    },
+    Note = if (length(unconverged) > 0L) {
+      several <- paste(count_of(length(unconverged), "fit"), "did NOT converge")
+      if (length(fits) > 1L) several else paste("the fit", describe_convergence(fit))
+    }
+  )
+  clusters <- new_clusters(scored, links, fit$time, plan, facts)
+  if (!is.null(test$effects)) {
+    clusters$table$effect <- cluster_means(clusters, test$effects, which.min(plan$time_scales))
+  }
+  clusters
+}
+
+#' Average over each cluster at one time scale, so that the means of all clusters compare
+#' @noRd
+cluster_means <- function(clusters, effects, scale) {
+  table <- clusters$table
+  times <- length(clusters$time)
+  vapply(seq_len(nrow(table)), function(i) {
+    link <- which(clusters$links$from == table$from[i] & clusters$links$to == table$to[i])
+    test <- (scale - 1L) * length(clusters$bands) + as.integer(table$band[i])
+    inside <- which(clusters$time >= table$start[i] & clusters$time <= table$end[i])
+    mean(effects[[link]][(test - 1L) * times + inside])
+  }, 0)
+}

@@ -1,0 +1,28 @@
+// The cluster test by weighted sums of trials, such as sign flips.
+#ifndef MSGRANGER_CORE_INFERENCE_FLIPS_H_
+#define MSGRANGER_CORE_INFERENCE_FLIPS_H_
+
+#include "core/inference/clusters.h"
+#include "core/inference/link.h"
+#include "core/inference/scan.h"
+#include "core/parallel.h"
+
+namespace msgranger {
+
+struct Flips {
+  Matrix signs;   // resamples x trials; the first row stands for the observed data
+  Array factors;  // what each resample's statistics are multiplied by
+};
+
+// N x Pn: each trial's scores, as rows for a LinkSmoother.
+Matrix trial_scores(const Link& link);
+
+// The smoothed path is linear in the scores, so one solve for each trial gives every flip. The
+// statistic is scaled so that its mean over all sign flips is near its degrees of freedom.
+// The `untested` times join no cluster.
+ResampledTest flip_trials(const Link& link, const Matrix& scores, const TestPlan& plan,
+                          const Flips& flips, const Poll& poll, Span untested = {0, 0});
+
+}  // namespace msgranger
+
+#endif  // MSGRANGER_CORE_INFERENCE_FLIPS_H_

@@ -1,0 +1,80 @@
+#include "core/inference/strength.h"
+
+#include "core/inference/flips.h"
+#include "core/linalg/dense.h"
+#include "core/model/level.h"
+
+namespace msgranger {
+namespace {
+
+// P x P: what one observation tells of the coefficients of the link's terms, on average.
+Matrix mean_information(const FoldedEquation& link) {
+  const ResidualEquation whole = link.whole();
+  const Matrix terms = whole.values.topRows(whole.terms());
+  Matrix information(terms.rows(), terms.rows());
+  multiply_transposed(terms, terms, information);
+  const Eigen::Map<const Eigen::ArrayXXd> scale(link.equation.scale.data(), whole.trials,
+                                                whole.times());
+  const Index lost = link.centred ? (scale > 0).colwise().any().count() : 0;
+  return information / static_cast<double>((scale > 0).count() - lost);
+}
+
+// n x P: the coefficients of the link's terms.
+Matrix smoothed_path(const Link& link, double time_scale) {
+  const Index terms = link.regressors.cols();
+  Matrix path = trial_scores(link).colwise().sum();
+  PathSolver(link.regressors.transpose(), link.trials, random_walk(terms, time_scale)).solve(path);
+  return product(Matrix::Map(path.data(), terms, link.times()).transpose(), link.to_terms);
+}
+
+// The same, smoothed alike at all times, however much they tell. Only a first step weights them,
+// and it is too short to blur much.
+Matrix uniform_path(const Link& link, double time_scale) {
+  Matrix path = smoothed_path(link, 1);
+  const double rho = 1 / (time_scale * time_scale);
+  for (Index i = 0; i < path.cols(); ++i) path.col(i) = rho * smooth_level(path.col(i), rho);
+  return path;
+}
+
+// `covariance` is the inverse of the information.
+Vector strength(const FoldedEquation& link, const Matrix& covariance, const TestPlan& plan,
+                bool alike) {
+  const auto path_of = alike ? uniform_path : smoothed_path;
+  const Link odd = make_link(link.of_folds([](int fold) { return fold % 2 == 1; }));
+  const Link even = make_link(link.of_folds([](int fold) { return fold % 2 == 0; }));
+  const Index times = odd.times();
+  Vector result(times * plan.tests());
+  Index test = 0;
+  for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
+    const Matrix path = path_of(odd, plan.time_scales(scale));
+    const Matrix other = path_of(even, plan.time_scales(scale));
+    for (const auto& [start, size] : plan.bands) {
+      Matrix metric = covariance.block(start, start, size, size);
+      invert_positive(metric);
+      const Matrix image = product(path.middleCols(start, size), metric);
+      result.segment(times * test++, times) =
+          image.cwiseProduct(other.middleCols(start, size)).rowwise().sum();
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
+                      bool alike) {
+  const Equation& first = recordings.front().equation;
+  const auto count = static_cast<Index>(recordings.size());
+  Matrix covariance = Matrix::Zero(first.values.rows() - 1, first.values.rows() - 1);
+  for (const auto& link : recordings) {
+    covariance += mean_information(link) / static_cast<double>(count);
+  }
+  invert_positive(covariance);
+  Matrix strengths(count, first.scale.size() / first.trials * plan.tests());
+  for (Index i = 0; i < count; ++i) {
+    strengths.row(i) = strength(recordings[i], covariance, plan, alike);
+  }
+  return strengths;
+}
+
+}  // namespace msgranger

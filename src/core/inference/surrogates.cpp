@@ -1,0 +1,112 @@
+#include "core/inference/surrogates.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <random>
+#include <unsupported/Eigen/FFT>
+#include <vector>
+
+#include "core/inference/scan.h"
+#include "core/model/priors.h"
+
+namespace msgranger {
+namespace {
+
+using Spectrum = std::vector<std::complex<double>>;
+
+// Only the generator's raw output is used, which is the same on every platform.
+std::mt19937_64 batch_generator(std::uint32_t seed, Index first) {
+  return std::mt19937_64((std::uint64_t{seed} << 32U) + static_cast<std::uint64_t>(first));
+}
+
+// The first multiple of four from `least` on that has no prime factor above five.
+Index fast_length(Index least) {
+  for (Index length = (least + 3) / 4 * 4;; length += 4) {
+    Index rest = length;
+    for (const Index prime : {2, 3, 5}) {
+      while (rest % prime == 0) rest /= prime;
+    }
+    if (rest == 1) return length;
+  }
+}
+
+}  // namespace
+
+Surrogates flip_times(const Link& link, Index count, std::uint32_t seed) {
+  return {count, [&link, seed](Index first, Matrix& residuals) {
+            static_assert(kBatch <= 64, "one draw gives a batch its signs");
+            auto random = batch_generator(seed, first);
+            Batch signs;
+            for (Index t = 0; t < link.times(); ++t) {
+              const std::uint64_t bits = random() & ~std::uint64_t{first == 0 ? 1U : 0U};
+              for (Index i = 0; i < kBatch; ++i) {
+                signs(i) = 1 - 2 * static_cast<double>((bits >> i) & 1U);
+              }
+              for (Index at = t * link.trials; at < (t + 1) * link.trials; ++at) {
+                residuals.col(at) = link.residuals(at) * signs;
+              }
+            }
+          }};
+}
+
+Surrogates permute_trials(const Link& link, const Eigen::MatrixXi& orders) {
+  return {orders.rows(), [&link, &orders](Index first, Matrix& residuals) {
+            const Index size = std::min(kBatch, orders.rows() - first);
+            for (Index at = 0; at < link.residuals.size(); at += link.trials) {
+              auto moved = residuals.block(0, at, size, link.trials);
+              for (Index j = 0; j < link.trials; ++j) {
+                for (Index i = 0; i < size; ++i) {
+                  moved(i, j) = link.present(at + j) * link.residuals(at + orders(first + i, j));
+                }
+              }
+              if (link.present.segment(at, link.trials).minCoeff() > 0) continue;
+              // Residuals that land on a gap are lost, so the others make up their variance.
+              const double norm = link.residuals.segment(at, link.trials).norm();
+              for (Index i = 0; i < size; ++i) moved.row(i) = norm * moved.row(i).normalized();
+            }
+          }};
+}
+
+Surrogates randomise_phases(const Link& link, Index count, std::uint32_t seed) {
+  const Index times = link.times();
+  const Index length = fast_length(times);
+  Eigen::FFT<double> fft;
+  fft.SetFlag(Eigen::FFT<double>::HalfSpectrum);
+  std::vector<Spectrum> spectra(link.trials);
+  for (Index j = 0; j < link.trials; ++j) {
+    // Padding and gaps are zeros, over which random phases spread the variance.
+    std::vector<double> series(length, 0);
+    double present = 0;
+    for (Index t = 0; t < times; ++t) present += link.present(t * link.trials + j);
+    const double gain = std::sqrt(static_cast<double>(length) / std::max(present, 1.0));
+    for (Index t = 0; t < times; ++t) series[t] = gain * link.residuals(t * link.trials + j);
+    fft.fwd(spectra[j], series);
+  }
+  Spectrum turns(256);
+  for (std::size_t i = 0; i < turns.size(); ++i) {
+    turns[i] = std::polar(1.0, 2 * kPi * static_cast<double>(i) / 256);
+  }
+
+  return {count, [=, &link](Index first, Matrix& residuals) mutable {
+            auto random = batch_generator(seed, first);
+            const std::size_t last = spectra[0].size() - 1;
+            Spectrum phases(last + 1);
+            Spectrum turned(last + 1);
+            std::vector<double> series;
+            for (Index i = 0; i < kBatch; ++i) {
+              for (std::size_t f = 0; f <= last; ++f) {
+                // The lowest and the highest frequency are real, and can only change sign.
+                phases[f] = turns[random() & (f == 0 || f == last ? 128U : 255U)];
+              }
+              for (Index j = 0; j < link.trials; ++j) {
+                for (std::size_t f = 0; f <= last; ++f) turned[f] = spectra[j][f] * phases[f];
+                fft.inv(series, turned, length);
+                for (Index t = 0; t < times; ++t) residuals(i, t * link.trials + j) = series[t];
+              }
+            }
+            if (first == 0) residuals.row(0) = link.residuals;
+          }};
+}
+
+}  // namespace msgranger

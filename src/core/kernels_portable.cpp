@@ -1,5 +1,0 @@
-// The kernels for any processor: vectors of two doubles, as in SSE2 and NEON.
-#include "kernels.h"
-#include "simd_table.h"
-
-const msgranger::Kernels msgranger::kPortableKernels = portable::table("portable");

@@ -1,0 +1,100 @@
+// The table of tuned kernels.
+//
+// The kernels are written once, in simd_*.h, and compiled for each instruction set by
+// kernels_*.cpp. They see plain pointers only: an Eigen or standard template that they instantiated
+// could be merged by the linker with its copy for another instruction set.
+#ifndef MSGRANGER_CORE_LINALG_KERNELS_H_
+#define MSGRANGER_CORE_LINALG_KERNELS_H_
+
+#include <cstddef>
+
+// MinGW does not align the stack for AVX registers, so Windows takes the portable path.
+#if defined(__x86_64__) && !defined(_WIN32) && !defined(__CYGWIN__)
+#define MSGRANGER_X86_KERNELS
+#endif
+
+namespace msgranger {
+
+using Size = std::ptrdiff_t;
+
+constexpr Size kCacheLine = 8;  // in doubles; also the widest vector
+
+// out = left * right, by columns. `right` has two strides, so it may be a transpose.
+struct Product {
+  Size rows, columns, depth;
+  const double* left;
+  Size left_stride;
+  const double* right;
+  Size right_row_stride, right_column_stride;
+  double* out;
+  Size out_stride;
+};
+
+// With w lanes, a symmetric matrix is "packed" as the w x w tiles of its lower triangle, row after
+// row. Each tile is stored by columns, and padded with zeros.
+constexpr Size round_up(Size size, Size lanes) { return (size + lanes - 1) / lanes * lanes; }
+constexpr Size packed_size(Size size, Size lanes) {
+  return round_up(size, lanes) * (round_up(size, lanes) + lanes) / 2;
+}
+constexpr Size sweep_scratch_size(Size size, Size lanes) {
+  return 2 * lanes * round_up(size, lanes);
+}
+
+// What the steps of the smoother share. K and M are k and N, rounded up to whole vectors. Arrays
+// that the smoother owns are aligned to a vector, and their padding is zero.
+struct Pass {
+  Size times, trials, targets, regressors, coefficients;  // n, N, d, m, k
+  Size stride;                                            // at least K
+
+  const double* design;    // m x nN, and then a tile's worth of rows that may be read
+  const double* observed;  // the targets
+  const double* weights;
+  double* coupling;  // K
+  double* diagonal;  // K: the prior's part of this time's diagonal block
+
+  double* inverses;      // n packed matrices: minus the inverse of each Schur complement
+  double* pivots;        // K: their product is the determinant of this time's Schur complement
+  double* square;        // stride x K: the data's information forward, the covariance backward
+  double* gain;          // K x K, in panels of one vector's rows
+  double* lagged;        // K x K, likewise
+  double* sweep;         // sweep_scratch_size()
+  double* score;         // K: the data's part of the right-hand side
+  double* right_side;    // K
+  double* state;         // K: the mean at the time last visited
+  double* by_target;     // M x (d + 1)
+  double* by_regressor;  // M x m rounded up
+
+  double *mean, *variance, *lag_covariance, *residual_moments;  // as in PathPosterior
+};
+
+// One band at one time. A row's statistic is its sum of squared features, times `normaliser` and
+// its factor. The rows fill whole vectors.
+struct Scan {
+  Size rows, columns, stride;
+  const double *features, *factors;
+  double normaliser, threshold;
+  double *statistics, *running, *largest;  // the last two are the cluster masses so far
+};
+
+// To add a kernel, write it in a simd_*.h file and list it here and in simd_table.h.
+struct Kernels {
+  const char* name;
+  Size lanes;  // doubles in a vector
+  void (*multiply)(const Product& product);
+  // `scratch` is aligned, and holds packed_size() + sweep_scratch_size(). `pivots` gets `size`
+  // values, rounded up; the result means nothing unless the first `size` are positive and finite.
+  void (*invert)(double* matrix, Size size, Size stride, double* scratch, double* pivots);
+  void (*forward)(const Pass& pass, Size time);
+  void (*backward)(const Pass& pass, Size time);
+  void (*scan)(const Scan& step);
+};
+
+extern const Kernels kPortableKernels;
+#ifdef MSGRANGER_X86_KERNELS
+extern const Kernels kAvx2Kernels;
+extern const Kernels kAvx512Kernels;
+#endif
+
+}  // namespace msgranger
+
+#endif  // MSGRANGER_CORE_LINALG_KERNELS_H_
