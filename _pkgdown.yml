@@ -9,7 +9,7 @@ articles:
     contents: [msgranger, preprocessing, checking, groups, many-channels]
   - title: Background
     navbar: Background
-    contents: [method]
+    contents: [formats, accuracy, method]
 
 reference:
   - title: Start here

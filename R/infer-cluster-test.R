@@ -47,7 +47,7 @@
 #' that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
 #' the error rate is then above `level`.
 #'
-#' `docs/checks.md` and `docs/accuracy.md`, in the package's source repository, give the rates.
+#' `vignette("accuracy")` gives the measured rates.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
 #' @param from,to Channel names, or indices into the channels that are analysed. The default is

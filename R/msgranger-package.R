@@ -13,7 +13,9 @@
 #' | Generalise over subjects | [group_test()] | `vignette("groups")` |
 #' | Run many analyses | [msgranger_study()] | `vignette("many-channels")` |
 #'
-#' `vignette("method")` gives the mathematics, and `citation("msgranger")` the paper to cite.
+#' `vignette("formats")` lists the files that can be read, and `vignette("accuracy")` gives the
+#' measured error rates and the limits. `vignette("method")` has the mathematics, and
+#' `citation("msgranger")` the paper to cite.
 #'
 #' @section Options:
 #' * `msgranger.threads`, `msgranger.memory_limit` and `msgranger.progress`: see [vb_control()].

@@ -1,5 +1,5 @@
-# How the checks behave, and how the cluster test fails where it is not valid. docs/checks.md has
-# the method. From the package's root: Rscript bench/validity.R
+# How the checks behave, and how the cluster test fails where it is not valid. The accuracy
+# vignette describes the designs. From the package's root: Rscript bench/validity.R
 
 source(file.path("bench", "common.R"))
 source(file.path("bench", "confounds.R"))

@@ -109,7 +109,7 @@ low an order can add a weaker link the other way. With two to four trials the su
 that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
 the error rate is then above \code{level}.
 
-\code{docs/checks.md} and \code{docs/accuracy.md}, in the package's source repository, give the rates.
+\code{vignette("accuracy")} gives the measured rates.
 }
 
 \examples{

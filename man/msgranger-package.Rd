@@ -23,7 +23,9 @@ Make epochs with \code{\link[=read_epochs]{read_epochs()}} or \code{\link[=as_ep
 }
 
 
-\code{vignette("method")} gives the mathematics, and \code{citation("msgranger")} the paper to cite.
+\code{vignette("formats")} lists the files that can be read, and \code{vignette("accuracy")} gives the
+measured error rates and the limits. \code{vignette("method")} has the mathematics, and
+\code{citation("msgranger")} the paper to cite.
 }
 
 \section{Options}{

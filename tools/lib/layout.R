@@ -1,4 +1,5 @@
-# The checks that the code depends on itself in one direction. They run in the checkout's folder.
+# The checks that the code depends on itself in one direction, and that the manual is installed
+# whole. They run in the checkout's folder.
 
 # A folder of the core may include itself, the files at the top, and the folders before it here.
 core_layers <- c("linalg", "model", "spectrum", "inference")
@@ -6,7 +7,7 @@ core_layers <- c("linalg", "model", "spectrum", "inference")
 r_prefixes <- c("utils", "epochs", "read", "fit", "infer", "plot", "cli")
 
 check_layout <- function() {
-  faults <- c(core_faults("src/core"), r_faults("R"))
+  faults <- c(core_faults("src/core"), r_faults("R"), pointer_faults("."))
   writeLines(faults)
   if (length(faults) > 0L) fail("see docs/architecture.md for the layout.")
 }
