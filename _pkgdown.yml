@@ -16,7 +16,7 @@ reference:
     contents: [msgranger-package, msgranger, msgranger_glossary]
   - title: Read and prepare data
     contents: [read_epochs, as_epochs, as_epochs.data.frame, epochs, cut_epochs, center_trials,
-      downsample, atrous]
+      downsample, rereference, atrous]
   - title: Choose and fit a model
     contents: [select_order, fit_bss, msgranger_fit, bss_priors, vb_control]
   - title: Test and describe links

@@ -5,7 +5,7 @@
 #' @param p_values Their uncorrected p-values, or `NULL` if there is no test.
 #' @param limits Two numbers: the effects from which a finding is minor and serious.
 #' @param describe Function of the worst effect's index, which gives the finding.
-#' @param remedy String.
+#' @param remedy String, or a function like `describe` that gives one.
 #' @param curves What the plot draws: `x`, and `y` as a vector or with a column for each channel.
 #' @noRd
 grade <- function(values, p_values, limits, describe, remedy, curves = NULL) {
@@ -16,6 +16,7 @@ grade <- function(values, p_values, limits, describe, remedy, curves = NULL) {
   grades <- findInterval(values, limits) * (is.na(corrected) | corrected < 0.001)
   worst <- order(grades, values, decreasing = TRUE)[1L]
   others <- sum(grades > 0L, na.rm = TRUE) - 1L
+  if (others >= 0L && is.function(remedy)) remedy <- remedy(worst)
   list(
     severity = c("ok", "minor", "serious")[grades[worst] + 1L], value = values[[worst]],
     p_value = corrected[worst], remedy = if (others >= 0L) remedy else NA_character_,
@@ -249,7 +250,7 @@ assess_line_noise <- function(fit, line_frequency) {
   )
 }
 
-assess_zero_lag <- function(errors) {
+assess_zero_lag <- function(errors, fit) {
   products <- crossprod(errors$values)
   squares <- crossprod(errors$values^2, errors$present)
   correlation <- products / sqrt(squares * t(squares))
@@ -264,9 +265,34 @@ assess_zero_lag <- function(errors) {
         "the residuals of %s and %s correlate at %.2f", pair[1L], pair[2L], correlation[worst]
       )
     },
-    paste(
-      "A common reference or volume conduction does this, and can make false links. Use bipolar,",
-      "Laplacian or source signals, and distrust clusters that reversal_control() marks."
-    )
+    function(worst) advise_on_mixing(fit$epochs, arrayInd(worst, dim(size)))
   )
+}
+
+#' The remedy for two channels whose residuals correlate
+#' @param pair Two indices into the channels of the epochs `x`.
+#' @noRd
+advise_on_mixing <- function(x, pair) {
+  contacts <- bipolar_contacts(x)
+  shared <- share_contact(contacts)
+  cause <- if (shared[pair]) {
+    apart <- Reduce(function(kept, i) c(kept, if (!any(shared[i, kept])) i), seq_len(nrow(shared)))
+    paste0(
+      "These channels share a contact, which can make false links. Analyse channels that share ",
+      "none", if (length(apart) > 1L) {
+        paste0(", such as `channels = c(", enumerate(channel_names(x)[apart], Inf), ")`")
+      }, "."
+    )
+  } else if (!anyNA(contacts[as.vector(pair), ])) {
+    paste(
+      "These channels share no contact, so one source probably reaches both, which can make false",
+      "links. Analyse sites that lie further apart."
+    )
+  } else {
+    paste(
+      "A common reference or volume conduction does this, and can make false links. Use bipolar",
+      "signals from rereference(), or Laplacian or source signals."
+    )
+  }
+  paste(cause, "Distrust clusters that reversal_control() marks.")
 }

@@ -54,7 +54,7 @@ diagnose <- function(fit, line_frequency = c(50, 60)) {
     `trial offsets` = assess_offsets(errors),
     `heavy tails` = assess_tails(errors, fit),
     `line noise` = assess_line_noise(fit, line_frequency),
-    `zero-lag correlation` = assess_zero_lag(errors)
+    `zero-lag correlation` = assess_zero_lag(errors, fit)
   )
   fields <- stats::setNames(nm = c("severity", "value", "p_value", "finding", "remedy"))
   columns <- lapply(fields, function(field) unlist(lapply(checks, `[[`, field), use.names = FALSE))

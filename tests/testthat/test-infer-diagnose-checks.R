@@ -95,3 +95,27 @@ test_that("the zero-lag correlation is that of the innovations", {
   coupled <- fit_bss(oscillators(20, x_to_y = function(u) 0.8), 2)
   expect_identical(finding_of(coupled, "zero-lag correlation")$severity, "ok")
 })
+
+test_that("the advice on a common reference, and then on a shared contact, works", {
+  set.seed(9)
+  contacts <- paste0("A", 1:5)
+  values <- array(rnorm(100 * 5 * 10), c(100, 5, 10), list(NULL, contacts, NULL))
+  x <- as_epochs(sweep(values, c(1, 3), matrix(rnorm(1000), 100), `+`), 100)
+  check <- function(x, ...) finding_of(fit_bss(x, 1, ...), "zero-lag correlation")
+  expect_match(check(x)$remedy, "Use bipolar signals from rereference()", fixed = TRUE)
+
+  bipolar <- rereference(x, "bipolar", contacts)
+  elsewhere <- as_epochs(as.array(bipolar), 100)
+  for (neighbours in list(bipolar, elsewhere)) {
+    remedy <- check(neighbours)$remedy
+    expect_match(remedy, "share a contact")
+    expect_no_match(remedy, "bipolar", ignore.case = TRUE)
+    advised <- eval(str2lang(sub(".*`channels = (.*)`.*", "\\1", remedy)))
+    expect_identical(advised, c("A1-A2", "A3-A4"))
+    expect_identical(check(neighbours, channels = advised)$severity, "ok")
+  }
+  expect_match(check(elsewhere, channels = 1:2)$remedy, "that share none.", fixed = TRUE)
+
+  conducted <- as_epochs(as.array(x)[, 1:2, ], 100, channel_names = c("A1-A2", "B1-B2"))
+  expect_match(check(conducted)$remedy, "share no contact")
+})
