@@ -47,7 +47,10 @@ as_epochs.data.frame <- function(x, sampling_rate = NULL, # nolint: object_name_
   }
   text <- !vapply(table, function(column) is.numeric(column) || all(is.na(column)), NA)
   counters <- is_row_counter(names(table), table) & !text
-  layout <- table_layout(names(table), unname(text), columns, counters = unname(counters))
+  layout <- table_layout(
+    names(table), unname(text), columns,
+    counters = unname(counters), complex = unname(vapply(table, is.complex, NA) & text)
+  )
   pick <- channel_picker()
   parts <- table_parts(table, pick_signals(layout, pick), pick, sampling_rate, time_unit)
   epochs_from_parts(parts, sampling_rate, start, ...)

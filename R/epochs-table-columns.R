@@ -66,12 +66,14 @@ split_voltage_units <- function(names) {
 #' @param columns The user's choice of columns.
 #' @param units Character vector: a row of units, or `NULL`.
 #' @param counters Logical vector: the columns that number the rows.
+#' @param complex Logical vector: those of the `text` columns that hold complex numbers.
 #' @return List: `keys`, the position of the column of each role that has one; the positions of the
 #'   `signals` (of a wide table), the `markers` and the `subjects`; each column's `names` and
 #'   `units`; the `time_unit`; and whether the time is a `clock` or a counter, whose origin means
 #'   nothing.
 #' @noRd
-table_layout <- function(names, text, columns = NULL, units = NULL, counters = FALSE) {
+table_layout <- function(names, text, columns = NULL, units = NULL, counters = FALSE,
+                         complex = FALSE) {
   given <- given_columns(columns, names)
   layout <- split_voltage_units(names)
   voltages <- which(!is.na(microvolts_in(units)))
@@ -86,7 +88,8 @@ table_layout <- function(names, text, columns = NULL, units = NULL, counters = F
   layout$subjects <- setdiff(which(has_role(names, subject_pattern)), keys)
   layout$markers <- which(is_trigger_name(names) & !aside)
   layout$signals <- which(!aside & !text)
-  unread <- setdiff(which(text & !aside), layout$markers)
+  leave_out_complex(names, complex, keys, setdiff(layout$signals, layout$markers))
+  unread <- setdiff(which(text & !complex & !aside), layout$markers)
   if (length(unread) > 0L) {
     inform("columns", "Left out the columns that hold text: ", enumerate(names[unread]), ".")
   }
@@ -99,6 +102,17 @@ table_layout <- function(names, text, columns = NULL, units = NULL, counters = F
   time <- plain_names(paste(names[keys["time"]], units[keys["time"]]))
   clock <- grepl("stamp|^sample", time)
   c(layout, list(keys = keys, time_unit = named_time_unit(time), clock = clock))
+}
+
+#' Complex columns are left out beside real signals, and refused in their place
+#' @noRd
+leave_out_complex <- function(names, complex, keys, signals) {
+  if (!any(complex)) {
+    return(invisible())
+  }
+  real <- if ("value" %in% names(keys)) !complex[keys[["value"]]] else length(signals) > 0L
+  if (!real) abort_complex(paste("The column", enumerate(names[complex][1L])))
+  inform("columns", "Left out the columns of complex numbers: ", enumerate(names[complex]), ".")
 }
 
 given_columns <- function(columns, names) {

@@ -1,14 +1,31 @@
-# MATLAB's version 7.3 MAT-file, which is HDF5, as the nodes that mat-v5.R describes.
+# MATLAB's version 7.3 MAT-file, which is HDF5, as the nodes that read-mat-v5.R describes.
 
 open_mat_hdf5 <- function(path, frame) {
   need_package("hdf5r", "to read MATLAB files of version 7.3")
-  file <- hdf5_call(hdf5r::H5File$new(path, "r"))
-  on_leaving(frame, function() file$close_all())
+  own <- hdf5_owner(frame)
+  file <- own(hdf5_call(hdf5r::H5File$new(path, "r")))
   fields <- hdf5_call(names(file))
   list(
     kind = "struct", size = 1, fields = fields[!startsWith(fields, "#")],
-    field = function(name) hdf5_call(list(hdf5_node(file[[name]])))
+    field = function(name) hdf5_call(list(hdf5_node(own(file[[name]]), own)))
   )
+}
+
+#' Make `own(handle)`, which gives an hdf5r handle back, and closes it when `frame` ends
+#'
+#' hdf5r's `close_all()` would also close the handles that the user has to the same file.
+#' @noRd
+hdf5_owner <- function(frame) {
+  handles <- list()
+  on_leaving(frame, function() {
+    for (handle in rev(handles)) handle$close()
+    gc() # hdf5r leaves handles of its own to the collector, and they keep the file open
+  })
+  function(handle) {
+    force(handle)
+    handles[[length(handles) + 1L]] <<- handle
+    handle
+  }
 }
 
 need_package <- function(package, purpose) {
@@ -33,21 +50,24 @@ hdf5_attribute <- function(object, name) {
   if (object$attr_exists(name)) hdf5r::h5attr(object, name)
 }
 
-hdf5_node <- function(object) {
+hdf5_node <- function(object, own) {
   class <- hdf5_attribute(object, "MATLAB_class") %||% ""
   if (inherits(object, "H5Group")) {
-    return(if (class == "struct") hdf5_struct(object) else list(kind = "other", size = 0))
+    return(if (class == "struct") hdf5_struct(object, own) else list(kind = "other", size = 0))
   }
   size <- object$dims
-  numeric <- grepl("^(double|single|logical|u?int[0-9]+)$", class) &&
-    !inherits(object$get_type(), "H5T_COMPOUND")
+  numeric <- grepl("^(double|single|logical|u?int[0-9]+)$", class)
+  if (numeric && inherits(object$get_type(), "H5T_COMPOUND")) {
+    return(list(kind = "complex", size = size))
+  }
   if (object$attr_exists("MATLAB_empty") || !(numeric || class %in% c("char", "cell"))) {
     return(list(kind = "other", size = 0))
   }
   read <- function(axis = NULL, index = NULL) hdf5_call(hdf5_values(object, axis, index))
+  items <- function() hdf5_call(hdf5_items(object, own))
   switch(class,
     char = list(kind = "char", size = size, text = character_rows(read(), size[1L])),
-    cell = list(kind = "cell", size = size, items = function() hdf5_call(hdf5_items(object))),
+    cell = list(kind = "cell", size = size, items = items),
     list(kind = "numeric", size = size, read = read)
   )
 }
@@ -59,16 +79,17 @@ hdf5_values <- function(dataset, axis, index) {
   array(as.numeric(dataset$read(args = selection)), size)
 }
 
-hdf5_items <- function(dataset) {
+hdf5_items <- function(dataset, own) {
   check_allocation(dataset$dims)
-  lapply(dataset$read()$dereference(), hdf5_node)
+  lapply(lapply(own(dataset$read())$dereference(), own), hdf5_node, own)
 }
 
-hdf5_struct <- function(group) {
+hdf5_struct <- function(group, own) {
   field <- function(name) {
-    object <- group[[name]]
+    object <- own(group[[name]])
     # In an array of structures, a field is a list of references that has no class of its own.
-    if (object$attr_exists("MATLAB_class")) list(hdf5_node(object)) else hdf5_items(object)
+    single <- object$attr_exists("MATLAB_class")
+    if (single) list(hdf5_node(object, own)) else hdf5_items(object, own)
   }
   list(
     kind = "struct", size = 1, fields = names(group), field = function(name) hdf5_call(field(name))

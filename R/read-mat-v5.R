@@ -4,7 +4,8 @@
 #   char      text, a string for each row
 #   cell      items(), a list of nodes
 #   struct    fields, their names, and field(name), a list with a node for each element
-# Anything else is of kind "other". A file is a struct whose fields are its variables.
+# Complex numbers are of kind "complex", and anything else of kind "other". A file is a struct whose
+# fields are its variables.
 
 mat_types <- c("i1", "u1", "i2", "u2", "i4", "u4", "f4", NA, "f8", NA, NA, "i8", "u8")
 
@@ -84,8 +85,11 @@ mat_node <- function(file, element) {
     kind = kind, size = stated_count(size, "a dimension", 0, max(length(size), 2L)),
     name = decode_text(read_bytes(file, head[[3L]]$at, head[[3L]]$bytes))
   )
-  if (length(head) < 4L || complex || prod(size) == 0) {
+  if (length(head) < 4L || prod(size) == 0) {
     return(replace(node, "kind", "other"))
+  }
+  if (complex) {
+    return(replace(node, "kind", "complex"))
   }
   c(node, switch(kind,
     numeric = mat_numeric(file, head[[4L]], size),

@@ -74,15 +74,21 @@ mat_column <- function(node, name, text = FALSE) {
   vapply(nodes, function(node) c(mat_values(node), NA_real_)[1L], 0)
 }
 
+refuse_complex_node <- function(node, what) if (node$kind == "complex") abort_complex(what)
+
 choose_mat_variable <- function(holder, variable) {
   nodes <- lapply(holder$fields, mat_field, node = holder)
   rank <- vapply(nodes, function(node) {
     if (mat_layout(node) != "plain") {
       return(3)
     }
-    if (node$kind == "numeric" && sum(node$size > 1) > 1L) 2 else as.numeric(node$kind == "struct")
+    array <- sum(node$size > 1) > 1L
+    # A complex array is chosen only for want of anything else, so that the refusal can name it.
+    switch(node$kind, numeric = 2 * array, struct = 1, complex = 0.5 * array, 0)
   }, 0)
-  node <- nodes[[choose_variable(variable, holder$fields, rank == max(rank, 1))]]
+  chosen <- choose_variable(variable, holder$fields, rank == max(rank, 0.5))
+  node <- nodes[[chosen]]
+  refuse_complex_node(node, paste("The variable", enumerate(holder$fields[chosen])))
   if (!node$kind %in% c("numeric", "struct")) {
     abort("variable", "`variable` must name an array of real numbers or a structure.")
   }
@@ -118,6 +124,7 @@ read_eeglab <- function(set, pick, path) {
     stated_count(number("trials") %||% 1, "trials")
   )
   stored <- mat_field(set, "data")
+  refuse_complex_node(stored, "Its array of data")
   if (stored$kind == "char") stored <- eeglab_companion(path, stored$text[1L], size)
   if (is.null(stored$read) || !identical(as.numeric(c(stored$size, 1)[1:3]), size) ||
         length(stored$size) > 3L) {
@@ -160,6 +167,7 @@ read_fieldtrip <- function(raw, pick) {
   index <- pick(labels)
   check_allocation(c(sum(lengths(times)), length(index)))
   trials <- Map(function(trial, time) {
+    refuse_complex_node(trial, "A trial")
     if (trial$kind != "numeric" || !all(is.finite(time)) ||
           !identical(as.numeric(trial$size), as.numeric(c(length(labels), length(time))))) {
       abort_corrupt("a trial does not fit its labels and times")

@@ -16,6 +16,7 @@ read_npy <- function(path, pick, sampling_rate = NULL, dims = NULL) {
     found[2L]
   }
   type <- entry("descr", "['\"]?([^'\"]+)")
+  if (grepl("^[<>|]c", type)) abort_complex("Its array")
   if (!grepl("^[<>|]", type) || !substring(type, 2L) %in% setdiff(number_types, "i3")) {
     abort(
       "unsupported", "Its values are of type ", enumerate(type), ". Save real numbers: ",

@@ -11,6 +11,7 @@ read_rda <- function(path, pick, sampling_rate = NULL, dims = NULL, variable = N
   names <- load_or_abort(load(path, store))
   objects <- mget(names, store)
   likely <- vapply(objects, function(x) is.list(x) || (is.numeric(x) && is.array(x)), NA)
+  if (!any(likely)) likely <- vapply(objects, is.complex, NA) # so that the refusal names the cause
   object <- objects[[choose_variable(variable, names, likely)]]
   object_parts(object, pick, sampling_rate, dims, time_unit, columns)
 }
@@ -22,6 +23,7 @@ load_or_abort <- function(code) {
 }
 
 object_parts <- function(object, pick, sampling_rate, dims, time_unit, columns) {
+  if (is.complex(object)) abort_complex("Its array")
   if (is.numeric(object) && is.array(object) && !stats::is.ts(object) && !names_its_dims(object)) {
     dims <- stored_dims(dim(object), dims, sampling_rate)
   }

@@ -92,6 +92,11 @@ looks_numeric <- function(cells) {
 
 most_common <- function(x) unique(x)[which.max(tabulate(match(x, unique(x))))]
 
+# As R and MATLAB write them, 1+2i, and as NumPy does, (1+2j).
+looks_complex <- function(cells) {
+  grepl("^[(]?[-+]?[0-9.]+(e[-+]?[0-9]+)? ?[-+] ?[0-9.]+(e[-+]?[0-9]+)?[ij][)]?$", cells, TRUE)
+}
+
 detect_separator <- function(text) {
   for (separator in c("\t", ";", "|", ",", " ")) {
     if (mean(split_cells(text, separator)$widths > 1L) > 0.5) {
@@ -116,12 +121,14 @@ table_dialect <- function(rows, decimal, columns) {
   body <- do.call(rbind, cells[late & split$widths == width])
   numbers <- array(looks_numeric(body), dim(body))
   text <- colSums(!numbers & !is_missing_cell(body)) > colSums(numbers)
+  complex <- text & colMeans(array(looks_complex(body), dim(body))) > 0.5
+  if (all(complex)) abort_complex("Each of its columns")
   if (!any(numbers)) abort_no_rows()
   header <- find_header(cells, width, colSums(numbers) > 0 & !text, rows$line)
   # A marker column can be empty in these rows and hold words further down.
   text <- text | (colSums(numbers) == 0 & is_trigger_name(header$names))
   counters <- is_row_counter(header$names, asplit(body, 2L))
-  layout <- table_layout(header$names, text, columns, header$units, counters)
+  layout <- table_layout(header$names, text, columns, header$units, counters, complex)
   list(
     separator = separator, width = width, first_line = header$first_line, layout = layout,
     decimal = decimal %||% detect_decimal(body[, measured_columns(layout)])

@@ -68,3 +68,10 @@ test_that("bad arguments are named", {
   expect_refusal(as_epochs(values, 100, channel_names = c("a", "a", "b")), "duplicate")
   expect_refusal(as_epochs(values, 100, rate = 2), "argument", "rate")
 })
+
+test_that("complex values are named as such, in every container", {
+  z <- sample_values()[, , 1L] * 1i
+  for (x in list(z, list(Re(z), z), list(data = z), stats::ts(z))) {
+    expect_refusal(as_epochs(x, 100), "complex", "needs the signals themselves")
+  }
+})

@@ -55,3 +55,13 @@ test_that("a table with a column for each sample is told to be reshaped", {
   table <- data.frame(channel = c("Fz", "Pz"), matrix(0, 2, 9))
   expect_refusal(as_epochs(table, 100), "columns", "reshape")
 })
+
+test_that("complex columns are refused in place of signals, and left out beside them", {
+  wide <- data.frame(time = 1:20 / 100, Fz = 1:20 * 1i, Cz = 20:1 * 1i)
+  expect_refusal(as_epochs(wide), "complex", "\"Fz\"")
+  long <- data.frame(time = wide$time, channel = "Fz", value = wide$Fz, age = 30)
+  expect_refusal(as_epochs(long), "complex", "\"value\"")
+  wide$Pz <- sin(1:20)
+  expect_message(x <- as_epochs(wide), "complex numbers: \"Fz\"")
+  expect_identical(channel_names(x), "Pz")
+})

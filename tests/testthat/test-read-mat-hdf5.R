@@ -10,3 +10,28 @@ test_that("h5py's file round-trips, and a cut copy is refused", {
 test_that("a missing package gives the line that installs it", {
   expect_refusal(need_package("no.such", "here"), "package", "install.packages(\"no.such\")")
 })
+
+test_that("reading leaves the user's handles open, and none of its own", {
+  skip_if_not_installed("hdf5r")
+  path <- put_file(file_bytes(python_files("hdf5_cells.mat")), "x.mat")
+  file <- hdf5r::H5File$new(path, "r")
+  rate <- file[["fs"]]
+  x <- read_epochs(path, dims = array_dims)
+  expect_identical(channel_names(x), c("250", "251", "252"))
+  expect_true(file$is_valid)
+  expect_equal(rate$read(), 250)
+  rate$close()
+  file$close()
+
+  # HDF5 refuses to write to a file while any handle has it open for reading.
+  writable <- function() hdf5r::H5File$new(path, "r+")$close_all()
+  read_epochs(path, dims = array_dims)
+  expect_no_error(writable())
+  expect_refusal(read_epochs(path, "absent", dims = array_dims), "channel")
+  expect_no_error(writable())
+})
+
+test_that("complex values are named as such", {
+  skip_if_not_installed("hdf5r")
+  expect_refusal(read_epochs(python_files("hdf5_complex.mat")), "complex", "\"tf\"")
+})

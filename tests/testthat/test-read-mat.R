@@ -60,3 +60,12 @@ test_that("the real bare array asks for what it lacks", {
   expect_refusal(read_epochs(path), "sampling_rate", "601 x 15 x 34")
   expect_identical(dim(read_epochs(path, 1:2, 2000, dims = array_dims)), c(601L, 2L, 34L))
 })
+
+test_that("complex values are named as such, unless there is a real array to read", {
+  for (name in c("complex", "complex_eeglab", "complex_fieldtrip")) {
+    expect_refusal(read_epochs(python_files(paste0(name, ".mat"))), "complex", "wavelet")
+  }
+  both <- python_files("complex_beside.mat")
+  expect_identical(dim(read_epochs(both, dims = array_dims)), c(24L, 3L, 4L))
+  expect_refusal(read_epochs(both, variable = "tf"), "complex", "\"tf\"")
+})

@@ -6,7 +6,7 @@ test_that("NumPy's files round-trip in every type and order", {
     )
     expect_identical(as.array(x), sample_values(24L, 4L)[, c(3, 1), ])
   }
-  expect_refusal(read_epochs(python_files("complex.npy"), sampling_rate = 1), "unsupported")
+  expect_refusal(read_epochs(python_files("complex.npy"), sampling_rate = 1), "complex", "wavelet")
 })
 
 test_that("a bare array asks for what it lacks", {

@@ -13,3 +13,14 @@ test_that("R's files give what as_epochs() gives", {
   expect_equal(as.array(read_epochs(path, format = "rda", variable = "table")), as.array(x))
   expect_refusal(read_epochs(put_file(file_bytes(path)[1:60], "x.rda")), "corrupt")
 })
+
+test_that("complex values are named as such", {
+  transform <- sample_values() * 1i
+  path <- withr::local_tempfile(fileext = ".rds")
+  for (object in list(transform, list(transform[, , 1L]), as.data.frame(transform[, , 1L]))) {
+    saveRDS(object, path)
+    expect_refusal(read_epochs(path, sampling_rate = 100), "complex", "wavelet")
+  }
+  save(transform, file = path)
+  expect_refusal(read_epochs(path, format = "rda"), "complex", "wavelet")
+})

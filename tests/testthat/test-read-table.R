@@ -77,3 +77,10 @@ test_that("the Muse recording keeps its rows' order, and its markers are events"
   expect_identical(as.array(x)[, "AF7", 1L], table$AF7)
   expect_equal(x$events$time, (which(table$Marker0 > 0) - 1) / 256)
 })
+
+test_that("complex values are named as such, as R and NumPy write them", {
+  from_r <- table_lines(data.frame(time = 1:20 / 100, Fz = 1:20 - 0.5i, Cz = 2 + 1:20 * 1i))
+  expect_refusal(read_epochs(put_file(from_r, "x.csv")), "complex", "\"Fz\"")
+  from_numpy <- rep(" (1.5e+00+2.0e-01j), (-1.0e+00-3.0e+00j)", 20L)
+  expect_refusal(read_epochs(put_file(from_numpy, "x.csv"), sampling_rate = 100), "complex")
+})
