@@ -53,7 +53,9 @@ observation_weight <- function(setup) {
 #' The data as the model sees them
 #' @param setup A setup or a fit.
 #' @return The list that the core takes. `values` has a column for each channel and a row for each
-#'   trial within each time; `scale` holds what each channel was divided by.
+#'   trial within each time; `scale` holds what each channel was divided by. `groups` numbers the
+#'   sets of trials that each lost their own mean. `units` is empty or, if trials share samples,
+#'   gives for each row of `values` the trial whose sign it takes in a flip.
 #' @noRd
 core_problem <- function(setup) setup[["problem"]] %||% make_problem(setup)
 
@@ -83,7 +85,8 @@ make_problem <- function(setup) {
   list(
     values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
     priors = setup$priors, varying = setup$noise == "varying",
-    weight = observation_weight(setup)
+    weight = observation_weight(setup), groups = if (setup$remove_evoked) rep(1L, trials),
+    units = integer()
   )
 }
 

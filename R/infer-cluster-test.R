@@ -91,7 +91,7 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
 
 flip_test <- function(fit, links, plan) {
   linked <- linked_problem(fit, links)
-  scheme <- flip_scheme(trial_ranks(linked), plan$n_permutations, fit$remove_evoked)
+  scheme <- flip_scheme(linked, plan$n_permutations)
   list(
     name = paste("cluster mass, by", scheme$name),
     resample = function(runner) core_flip_test(linked, plan, scheme, runner),

@@ -51,7 +51,7 @@ linked_problem <- function(fit, links) {
   columns <- function(table, from, to) table$column[link_regressors(table, from, to)]
   c(problem, links[c("part", "target")], list(
     columns = Map(columns, tables, links$from, links$to),
-    parts = fit$parts, unit = fit$scale[links$to] / fit$scale[links$from],
+    parts = fit$parts, ratio = fit$scale[links$to] / fit$scale[links$from],
     centred = fit$remove_evoked,
     # Each fold of a jackknife costs an estimate, and more would add little power.
     fold = (trial_ranks(problem) - 1L) %% 24L + 1L

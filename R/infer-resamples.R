@@ -41,16 +41,17 @@ trial_orders <- function(ranks, count) {
 }
 
 #' The resamples that suit a number of trials
-#' @param ranks The result of `trial_ranks()`.
-#' @param centred Flag: whether the mean over trials was removed.
+#' @param problem The result of `core_problem()` or `linked_problem()`.
+#' @param count Whole number of resamples.
 #' @noRd
-flip_scheme <- function(ranks, count, centred) {
+flip_scheme <- function(problem, count) {
+  ranks <- trial_ranks(problem)
   n <- length(ranks)
   if (n >= 10L) {
     signs <- sign_flips(n, count)[, ranks]
     return(list(
       name = paste(count_of(nrow(signs), "sign flip"), "of trials"), signs = signs,
-      factors = if (centred) centring_factors(signs) else rep(1, nrow(signs))
+      factors = centring_factors(signs, problem$groups)
     ))
   }
   scheme <- list(count = count, seeds = sample.int(.Machine$integer.max, 2L))
@@ -65,6 +66,14 @@ flip_scheme <- function(ranks, count, centred) {
   ))
 }
 
-#' Give each flip back the variance that removing the mean over trials took from it
+#' Give each flip back the variance that removing the means over trials took from it
+#' @param groups Whole numbers: the set of trials whose mean each trial lost; or `NULL` for none.
 #' @noRd
-centring_factors <- function(signs) (ncol(signs) - 1) / (ncol(signs) - 2 + rowMeans(signs)^2)
+centring_factors <- function(signs, groups) {
+  if (is.null(groups)) {
+    return(rep(1, nrow(signs)))
+  }
+  sizes <- tabulate(groups)
+  means <- rowsum(t(signs), groups) / sizes
+  sum(sizes - 1) / (sum(sizes - 2) + colSums(means^2))
+}

@@ -7,7 +7,8 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
       options_(as_options(linked)),
       owners_(as_indices(linked["part"])),
       targets_(as_indices(linked["target"])),
-      units_(Rcpp::as<std::vector<double>>(linked["unit"])),
+      scales_(Rcpp::as<std::vector<double>>(linked["ratio"])),
+      units_(as_indices(linked["units"])),
       folds_(as_indices(linked["fold"])),
       centred_(linked["centred"]) {
   const Rcpp::List parts = linked["parts"];
@@ -20,15 +21,17 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
 
 Link FittedLinks::isolate(std::size_t i) const {
   const auto& [design, factors] = parts_[owners_[i]];
-  return isolate_link(make_regression(signals_, design), options_, factors, targets_[i],
-                      columns_[i]);
+  Link link =
+      isolate_link(make_regression(signals_, design), options_, factors, targets_[i], columns_[i]);
+  if (!units_.empty()) link.units.assign(units_.end() - link.residuals.size(), units_.end());
+  return link;
 }
 
 FoldedEquation FittedLinks::equation(std::size_t i) const {
   const auto& [design, factors] = parts_[owners_[i]];
   Equation equation = weigh_equation(make_regression(signals_, design), options_, factors,
                                      targets_[i], columns_[i]);
-  equation.values.topRows(equation.values.rows() - 1) /= units_[i];
+  equation.values.topRows(equation.values.rows() - 1) /= scales_[i];
   return {equation, folds_, centred_};
 }
 

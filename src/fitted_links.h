@@ -33,7 +33,8 @@ class FittedLinks {
   std::vector<int> owners_;
   std::vector<int> targets_;
   std::vector<std::vector<int>> columns_;  // of each link's regressors
-  std::vector<double> units_;
+  std::vector<double> scales_;
+  std::vector<int> units_;  // of every sample, the lags included; or empty
   std::vector<int> folds_;
   bool centred_;
 };

@@ -10,6 +10,14 @@ Matrix trial_scores(const Link& link) {
   const Index trials = link.trials;
   const Index terms = link.regressors.cols();
   Matrix scores(trials, terms * link.times());
+  if (!link.units.empty()) {
+    scores.setZero();
+    for (Index at = 0; at < link.residuals.size(); ++at) {
+      scores.row(link.units[at]).segment(at / trials * terms, terms) +=
+          link.residuals(at) * link.regressors.row(at);
+    }
+    return scores;
+  }
   for (Index t = 0; t < link.times(); ++t) {
     scores.middleCols(t * terms, terms) = link.residuals.segment(t * trials, trials).asDiagonal() *
                                           link.regressors.middleRows(t * trials, trials);

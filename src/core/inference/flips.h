@@ -14,7 +14,7 @@ struct Flips {
   Array factors;  // what each resample's statistics are multiplied by
 };
 
-// N x Pn: each trial's scores, as rows for a LinkSmoother.
+// N x Pn: the scores of each trial, or of each of the link's units, as rows for a LinkSmoother.
 Matrix trial_scores(const Link& link);
 
 // The smoothed path is linear in the scores, so one solve for each trial gives every flip. The

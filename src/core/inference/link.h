@@ -19,6 +19,9 @@ struct Link {
   Matrix regressors;
   Matrix to_terms;
   double nuisance_share = 0;  // of the observations' degrees of freedom
+  // The row of trial_scores() that each observation goes to, so that a sample which several trials
+  // share is flipped as one. Empty if every observation goes to its own trial's row.
+  std::vector<int> units;
 
   Index times() const { return residuals.size() / trials; }
   // Zero at the times without an observation, and positive at the others.
