@@ -1,0 +1,91 @@
+#include "core/frequency/blocks.h"
+
+#include <cmath>
+
+namespace msgranger {
+namespace {
+
+constexpr Index kPooled = 3;  // the blocks of one scale in a block of the next
+
+}  // namespace
+
+std::vector<Blocks> time_scales(double frequency, Index times) {
+  std::vector<Blocks> scales{{times, std::max<Index>(std::lround(2 / (3 * frequency)), 2)}};
+  while (scales.back().count() > kPooled) scales.push_back({times, scales.back().size * kPooled});
+  return scales;
+}
+
+Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
+                    const Blocks& blocks, const std::vector<int>& units) {
+  const Index trials = residuals.size() / blocks.times;
+  const Index width = terms.cols();
+  Matrix sums = Matrix::Zero(trials, width * blocks.count());
+  for (Index t = delay; t < blocks.times; ++t) {
+    const auto now = residuals.segment(t * trials, trials);
+    for (Index i = 0; i < width; ++i) {
+      const auto before = terms.col(i).segment((t - delay) * trials, trials);
+      auto sum = sums.col(t / blocks.size * width + i);
+      if (units.empty()) {
+        sum += now.cwiseProduct(before);
+      } else {
+        for (Index j = 0; j < trials; ++j) sum(units[t * trials + j]) += now(j) * before(j);
+      }
+    }
+  }
+  return sums;
+}
+
+Matrix pool_blocks(const Matrix& sums, Index width) {
+  const Index count = sums.cols() / width;
+  Matrix pooled = Matrix::Zero(sums.rows(), width * Blocks{count, kPooled}.count());
+  for (Index block = 0; block < count; ++block) {
+    pooled.middleCols(block / kPooled * width, width) += sums.middleCols(block * width, width);
+  }
+  return pooled;
+}
+
+Matrix smooth_blocks(const Matrix& sums, Index width, double side) {
+  const Index rest = sums.cols() - width;
+  Matrix smoothed = sums;
+  smoothed.leftCols(rest) += side * sums.rightCols(rest);
+  smoothed.rightCols(rest) += side * sums.leftCols(rest);
+  return smoothed;
+}
+
+BlockScan::BlockScan(const Blocks& blocks, double threshold)
+    : blocks_(blocks), threshold_(threshold), leading_(blocks.count()) {}
+
+void BlockScan::step(const Batch& statistics) {
+  const Batch excess = (statistics - threshold_) * static_cast<double>(blocks_.span(done_).size);
+  // Ends the cluster where there is no excess, without a branch.
+  running_ = (running_ + excess).min(excess * 1e200).max(0);
+  largest_ = largest_.max(running_);
+  leading_(done_++) = statistics(0);
+}
+
+void BlockScan::record(Index first, Index scale, Index scheme, ResampledTest& resampled) const {
+  Matrix& masses = resampled.null_masses[scheme];
+  const Index size = std::min(kBatch, masses.rows() - first);
+  masses.col(scale).segment(first, size) = largest_.head(size);
+  for (Index block = 0; first == 0 && block < blocks_.count(); ++block) {
+    const Span span = blocks_.span(block);
+    resampled.observed.col(scale).segment(span.start, span.size).setConstant(leading_(block));
+  }
+}
+
+ScoredClusters score_frequencies(const std::vector<ResampledTest>& tests) {
+  ScoredClusters all;
+  for (std::size_t band = 0; band < tests.size(); ++band) {
+    const ScoredClusters scored = score_clusters(tests[band]);
+    if (band == 0) all.null_scores = scored.null_scores;
+    for (std::size_t s = 0; s < all.null_scores.size(); ++s) {
+      all.null_scores[s] = all.null_scores[s].cwiseMax(scored.null_scores[s]);
+    }
+    for (const Cluster& cluster : scored.clusters) {
+      all.clusters.emplace_back(cluster).band = static_cast<Index>(band);
+    }
+  }
+  return all;
+}
+
+}  // namespace msgranger
