@@ -75,7 +75,7 @@ read_job_data <- function(request) {
     return(simulate_example())
   }
   x <- do.call(read_epochs, c(list(request$path), request$read))
-  signals <- setdiff(channel_names(x), x$triggers)
+  signals <- default_channels(x)
   if (is.null(request$read[["channels"]]) && length(signals) > 2L) {
     abort_usage("Name the channels to analyse after the file. It has ", enumerate(signals, 300L))
   }

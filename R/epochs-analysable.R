@@ -3,7 +3,7 @@
 #' No check depends on a channel's unit or offset.
 #'
 #' @param x Epochs. The attribute `trial_numbers`, if there is one, numbers their trials.
-#' @param channels Names or positions, or `NULL` for all but the trigger channels.
+#' @param channels Names or positions, or `NULL` for all but trigger and bad channels.
 #' @param joint Flag: whether the channels are modelled together, or only ever in pairs.
 #' @return Epochs without dead trials. The attribute `kept_trials` has the others' numbers.
 #' @noRd
@@ -11,7 +11,7 @@ analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
   check_epochs(x, "x")
   available <- channel_names(x)
   index <- if (is.null(channels)) {
-    which(!available %in% x$triggers)
+    match(default_channels(x), available)
   } else {
     match_channels(channels, available)
   }
@@ -19,7 +19,7 @@ analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
     abort(
       "channel", "Granger causality needs at least two channels, but there is ",
       if (length(index) == 0L) "none" else paste("only", enumerate(available[index])),
-      ". Name two or more in `channels`; trigger channels are analysed only if they are named."
+      ". Name two or more in `channels`; trigger and bad channels are analysed only if named."
     )
   }
   x <- keep_channels(x, index)

@@ -2,7 +2,8 @@
 #'
 #' Each event gives a trial whose time 0 is the sample nearest to the event, and whose condition is
 #' the event's label. A trial is dropped, with a warning that gives its time, if its window leaves
-#' the recording, spans a `"boundary"` event or holds no data. Other gaps stay as `NA`.
+#' the recording, spans a `"boundary"` event, touches a stretch that the file marks as bad, or holds
+#' no data. Other gaps stay as `NA`.
 #'
 #' @param x Epochs, from [read_epochs()] or [as_epochs()]; usually one continuous trial.
 #' @param events Where to cut:
@@ -11,10 +12,11 @@
 #'   as labels, with a message;
 #' * a data frame with `time` in seconds, such as some rows of `x$events`. It may have a `label` (or
 #'   `condition`), and a `trial`, which says in which trial of `x` the event lies;
-#' * `NULL`, for all of `x$events` but boundaries.
+#' * `NULL`, for all of `x$events` but boundaries and bad marks.
 #' @param window Two numbers: the times of a trial's first and last samples, in seconds from the
 #'   event.
 #' @return Epochs with a trial for each event that was kept, and the events inside each trial.
+#'   Further columns of the events, such as a reaction time, become the trials' `metadata`.
 #' @examples
 #' events <- data.frame(time = c(1, 2.5, 4, 5.5), label = c("face", "house", "face", "blink"))
 #' recording <- as_epochs(matrix(rnorm(1400), 700), sampling_rate = 100, events = events)
@@ -27,8 +29,11 @@ cut_epochs <- function(x, events = NULL, window) {
   }
   offsets <- window_offsets(window, x)
   marks <- cutting_events(x, events)
+  details <- event_details(marks)
+  marks <- cbind(marks[event_keys], row = seq_len(nrow(marks)))
   marks$sample <- round((marks$time - x$start) * x$sampling_rate) + 1
   marks <- drop_faulty_cuts(marks, cutting_faults(x, marks, offsets))
+  details <- take_rows(details, marks$row)
   size <- c(length(offsets), dim(x$data)[2L], nrow(marks))
   check_allocation(size)
   data <- array(NA_real_, size, dimnames(x$data))
@@ -44,7 +49,8 @@ cut_epochs <- function(x, events = NULL, window) {
   replace_fields(
     x,
     data = data, start = times[1L], events = events_around(x, marks, times),
-    condition = if (!all(is.na(marks$label))) marks$label else x$condition[marks$trial]
+    condition = if (!all(is.na(marks$label))) marks$label else x$condition[marks$trial],
+    metadata = bind_columns(details, take_rows(x$metadata, marks$trial)), bad_stretches = NULL
   )
 }
 
@@ -85,10 +91,11 @@ cutting_events <- function(x, events) {
   unused <- setdiff(names(events), c("time", "trial"))
   if (is.null(labels) && length(unused) > 0L) {
     inform(
-      "events", "`events` has no column \"label\", and ", enumerate(unused), " went unused. If ",
-      "one holds the conditions, rename it."
+      "events", "`events` has no column \"label\", so ", enumerate(unused), " became ",
+      "metadata. If one holds the conditions, rename it."
     )
   }
+  if (is.null(events[["label"]])) events$condition <- NULL
   events$label <- labels %||% NA_character_
   check_events(events, dim(x$data)[3L])
 }
@@ -97,26 +104,28 @@ labelled_events <- function(events, labels) {
   if (!is.null(labels) && (!is.character(labels) || length(labels) == 0L)) {
     abort_argument("events", "labels, times in seconds or a data frame", labels)
   }
-  if (all(events$label %in% boundary_labels)) {
+  if (all(is_join(events$label)) || (is.null(labels) && all(is_mark(events$label)))) {
     abort("events", "The recording has no events. Give `events` as times in seconds.")
   }
   squeeze <- function(text) gsub("\\s", "", text)
-  labels <- labels %||% setdiff(events$label, boundary_labels)
+  labels <- labels %||% unique(events$label[!is_mark(events$label)])
   loose <- squeeze(setdiff(labels, events$label))
-  unknown <- !labels %in% events$label & !squeeze(labels) %in% squeeze(events$label)
+  # A marker's type is in its label only where two types share it, which can differ by subject.
+  typed <- squeeze(paste0(events[["type"]], "/", events$label))
+  unknown <- !labels %in% events$label & !squeeze(labels) %in% c(squeeze(events$label), typed)
   if (any(unknown)) {
     abort(
       "events", "No event is labelled ", enumerate(labels[unknown]), ". The labels are ",
       tally_labels(events$label, 30L), "."
     )
   }
-  events[events$label %in% labels | squeeze(events$label) %in% loose, ]
+  events[events$label %in% labels | squeeze(events$label) %in% loose | typed %in% loose, ]
 }
 
 #' Why each cut fails, or `NA`
 #' @noRd
 cutting_faults <- function(x, marks, offsets) {
-  joins <- which(x$events$label %in% boundary_labels)
+  joins <- which(is_join(x$events$label))
   join_samples <- (x$events$time[joins] - x$start) * x$sampling_rate + 1
   repeated <- duplicated(marks[c("trial", "sample")])
   span <- short_time(range(sample_times(x)))
@@ -132,12 +141,21 @@ cutting_faults <- function(x, marks, offsets) {
       "too near an end of the recording"
     } else if (any(own > ends[1L] + 0.25 & own < ends[2L] + 0.25)) {
       "across a boundary"
+    } else if (touches_bad_stretch(x, marks$trial[i], ends)) {
+      "touching a stretch marked bad"
     } else if (all(is.na(x$data[marks$sample[i] + offsets, , marks$trial[i]]))) {
       "inside a gap"
     } else {
       NA_character_
     }
   }, "")
+}
+
+touches_bad_stretch <- function(x, trial, ends) {
+  bad <- x$bad_stretches
+  # After downsampling, a gap reaches the next sample that was kept.
+  sample <- function(time) ceiling((time - x$start) * x$sampling_rate - 1e-6) + 1
+  any(bad$trial == trial & sample(bad$first) <= ends[2L] & sample(bad$last) >= ends[1L])
 }
 
 drop_faulty_cuts <- function(marks, faults) {
@@ -164,9 +182,11 @@ events_around <- function(x, marks, times) {
     return(NULL)
   }
   zero <- x$start + (marks$sample - 1) / x$sampling_rate
-  do.call(rbind, lapply(seq_len(nrow(marks)), function(i) {
-    own <- x$events$trial == marks$trial[i]
-    moved <- list(trial = rep(i, sum(own)), time = x$events$time[own] - zero[i])
-    events_within(c(moved, list(label = x$events$label[own])), times, x$sampling_rate)
-  }))
+  rows <- lapply(seq_len(nrow(marks)), function(i) {
+    own <- which(x$events$trial == marks$trial[i])
+    events_within(list(row = own, time = x$events$time[own] - zero[i]), times, x$sampling_rate)$row
+  })
+  events <- take_rows(x$events, unlist(rows))
+  trial <- rep(seq_along(rows), lengths(rows))
+  new_events(trial, events$time - zero[trial], events$label, events)
 }

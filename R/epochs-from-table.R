@@ -19,13 +19,17 @@
 #' name or with one such as `index`, `subject` or `block`, and the row numbers that `read.csv()`
 #' calls `X`. Give one subject at a time: several give a warning.
 #'
+#' A column that is constant within each trial, such as `rt` or `age`, goes to `x$metadata` and is
+#' not a channel. One that is 0 throughout, or is flat and named like an electrode, stays a channel.
+#'
 #' Rows may come in any order, and missing rows become `NA`. Trials are sorted by their labels, and
 #' the channels of a long table come in the order in which they first appear. Rounded time stamps
 #' are put back on an even axis. Without a time column, each trial's rows are its samples in order.
 #'
 #' @param x A data frame.
 #' @inheritParams as_epochs
-#' @param ... `channel_names`, `condition`, `events` and `triggers`, as in [as_epochs()].
+#' @param ... `channel_names`, `condition`, `events`, `triggers` and `metadata`, as in
+#'   [as_epochs()].
 #' @param time_unit String: the unit of the time column, `"s"`, `"ms"`, `"us"` or `"samples"`. By
 #'   default the column's name or `sampling_rate` decides. Failing that, steps of up to 0.1 are
 #'   seconds and larger ones milliseconds, with a warning above 0.02; a step of 1 is refused.
@@ -45,21 +49,18 @@ as_epochs.data.frame <- function(x, sampling_rate = NULL, # nolint: object_name_
   if (nrow(x) == 0L || !all(vapply(table, is.atomic, NA) & lengths(table) == nrow(x))) {
     abort("argument", "`x` must be a data frame with rows, and with one value in each cell.")
   }
-  text <- !vapply(table, function(column) is.numeric(column) || all(is.na(column)), NA)
+  text <- !vapply(unname(table), function(column) is.numeric(column) || all(is.na(column)), NA)
   counters <- is_row_counter(names(table), table) & !text
-  layout <- table_layout(
-    names(table), unname(text), columns,
-    counters = unname(counters), complex = unname(vapply(table, is.complex, NA) & text)
-  )
-  pick <- channel_picker()
-  parts <- table_parts(table, pick_signals(layout, pick), pick, sampling_rate, time_unit)
+  complex <- vapply(unname(table), is.complex, NA) & text
+  layout <- table_layout(names(table), text, columns, NULL, counters, complex, table)
+  parts <- table_parts(table, layout, channel_picker(), sampling_rate, time_unit)
   epochs_from_parts(parts, sampling_rate, start, ...)
 }
 
-#' Narrow a wide layout to the wanted signals, named by channel
+#' Narrow a wide layout to the wanted signals, named by channel, unless that has been done
 #' @noRd
 pick_signals <- function(layout, pick) {
-  if (length(layout$signals) > 0L) {
+  if (length(layout$signals) > 0L && is.null(names(layout$signals))) {
     index <- pick(layout$names[layout$signals])
     layout$signals <- stats::setNames(layout$signals[index], names(index))
   }
@@ -68,7 +69,7 @@ pick_signals <- function(layout, pick) {
 
 #' Turn the columns of a table into parts
 #' @param table List of columns; those that `layout` does not use may be `NULL`.
-#' @param layout From `table_layout()` and `pick_signals()`.
+#' @param layout From `table_layout()`.
 #' @param channels Character vector: all the channels of a long table, if some rows were left out.
 #' @noRd
 table_parts <- function(table, layout, pick, sampling_rate, time_unit, channels = NULL) {
@@ -78,9 +79,11 @@ table_parts <- function(table, layout, pick, sampling_rate, time_unit, channels 
   warn_stray_labels(keys$channel, "channel")
   warn_stray_labels(keys$trial, "trial")
   channels <- channels %||% unique(as_labels(keys$channel))
-  index <- if (long) pick(channels) else layout$signals
   channel <- if (long) match(as_labels(keys$channel), channels) else 1L
-  trial <- number_trials(keys, channel, length(table[[c(layout$signals, layout$keys)[1L]]]))
+  trial <- number_trials(keys, channel, max(lengths(table)))
+  described <- metadata_columns(table, layout, trial, attr(pick, "named"))
+  layout <- set_aside_metadata(layout, described)
+  index <- if (long) pick(channels) else pick_signals(layout, pick)$signals
   time_unit <- time_unit %||% layout$time_unit
   grid <- place_rows(keys$time, trial, channel, long, sampling_rate, time_unit)
   size <- c(max(grid$sample), length(index), max(trial))
@@ -103,10 +106,24 @@ table_parts <- function(table, layout, pick, sampling_rate, time_unit, channels 
   parts$sampling_rate <- grid$sampling_rate
   parts$start <- if (layout$clock && grid$start > 0) 0 else grid$start
   parts$condition <- trial_conditions(keys$condition, trial)
+  metadata <- lapply(table[described], first_in_trial, trial)
+  parts$metadata <- bind_columns(stats::setNames(metadata, make.unique(layout$names[described])))
   parts$events <- do.call(rbind, lapply(
     unname(table[layout$markers]), marker_events, grid$sample + (trial - 1) * size[1L], parts
   ))
   parts
+}
+
+set_aside_metadata <- function(layout, described) {
+  inform_text_columns(layout$names[setdiff(intersect(layout$text, layout$constant), described)])
+  moved <- layout$signals %in% described
+  if (any(moved)) {
+    names <- enumerate(layout$names[layout$signals[moved]], 30L)
+    if (all(moved)) abort("columns", "There is no channel: ", names, " never change in a trial.")
+    inform("columns", "Took as metadata the columns that are constant in each trial: ", names, ".")
+  }
+  layout$signals <- layout$signals[!moved]
+  layout
 }
 
 #' The key columns by role, checked
@@ -159,85 +176,12 @@ warn_stray_labels <- function(labels, role) {
   }
 }
 
-#' Number the trials from 1, in an order that does not depend on that of the rows
-#' @noRd
-number_trials <- function(keys, channel, n) {
-  trial <- if (is.null(keys$trial)) rep(1L, n) else natural_rank(keys$trial)
-  if (is.null(keys$condition) || is.null(keys$time)) {
-    return(trial)
-  }
-  # Trials are often counted afresh in each condition, and then their times repeat.
-  both <- pair_ids(natural_rank(keys$condition), trial)
-  distinct <- function(trial) max(pair_ids(pair_ids(trial, channel), keys$time))
-  if (max(both) > max(trial) && distinct(both) > 1.1 * distinct(trial)) both else trial
-}
-
-#' Number the distinct pairs of two numeric vectors, in sorted order
-#' @noRd
-pair_ids <- function(a, b) {
-  b <- rep_len(b, length(a))
-  rows <- order(a, b)
-  ids <- integer(length(a))
-  ids[rows] <- cumsum(c(TRUE, diff(a[rows]) != 0 | diff(b[rows]) != 0))
-  ids
-}
-
-#' Rank labels so that "trial2" comes before "trial10"
-#' @noRd
-natural_rank <- function(labels) {
-  levels <- unique(labels)
-  if (!is.character(labels)) {
-    return(match(labels, sort(levels, na.last = TRUE)))
-  }
-  number <- suppressWarnings(as.numeric(levels))
-  ending <- suppressWarnings(as.numeric(sub("^.*?([0-9]*)$", "\\1", levels, perl = TRUE)))
-  match(labels, levels[order(number, sub("[0-9]+$", "", levels), ending, levels, method = "radix")])
-}
-
-#' Each row's sample, with the sampling rate and the start; see `time_grid()`
-#' @noRd
-place_rows <- function(time, trial, channel, long, sampling_rate, time_unit) {
-  if (is.null(time)) {
-    series <- pair_ids(trial, channel)
-    warn_joined_trials(series[order(rep_len(channel, length(series)))])
-    return(list(
-      sample = sequence(tabulate(series))[order(order(series))], start = 0,
-      sampling_rate = sampling_rate %||% abort_no_rate("There is no time column")
-    ))
-  }
-  time <- as.numeric(time)
-  if (!long) {
-    return(time_grid(time, trial, sampling_rate, time_unit))
-  }
-  moment <- pair_ids(trial, time)
-  repeated <- pair_ids(moment, channel)
-  if (anyDuplicated(repeated)) abort_repeated_times(time, trial, repeated)
-  first <- which(!duplicated(moment))
-  grid <- time_grid(time[first], trial[first], sampling_rate, time_unit)
-  grid$sample <- grid$sample[match(moment, moment[first])]
-  grid
-}
-
-#' Without times, only the order of the rows can show that two trials share a label
-#' @param series Whole numbers from 1: each row's pair of trial and channel, channel by channel.
-#' @noRd
-warn_joined_trials <- function(series) {
-  runs <- rle(series)$lengths
-  # Trials that alternate from row to row are a layout, and no sign of a fault.
-  if (length(runs) > max(series) && stats::median(runs) > 1) {
-    warn(
-      "joined_trial", "Separate stretches of rows have the same trial, and were joined end to ",
-      "end. If trials are counted afresh in each block or condition, give each its own label."
-    )
-  }
-}
-
 trial_conditions <- function(labels, trial) {
   known <- which(!is.na(labels))
   if (length(known) == 0L) {
     return(NULL)
   }
-  condition <- labels[known][match(seq_len(max(trial)), trial[known])]
+  condition <- first_in_trial(labels, trial)
   mixed <- known[labels[known] != condition[trial[known]]]
   if (length(mixed) == 0L) {
     return(condition)

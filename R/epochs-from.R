@@ -7,7 +7,7 @@
 #' * a numeric array (time x channel x trial) or matrix (time x channel);
 #' * a list of such matrices, one for each trial;
 #' * a list with the array as `x` or `data`, and `sampling_rate`, `time` (seconds) or both; it may
-#'   also have `start`, `condition` and `events`;
+#'   also have `start`, `condition`, `events` and `metadata`;
 #' * a data frame in long or wide form: see [as_epochs.data.frame()];
 #' * a time series (`ts`) whose unit of time is the second;
 #' * an `eeg_data` or `eeg_epochs` object of eegUtils, or an `eeg_lst` of eeguana.
@@ -23,10 +23,13 @@
 #'   in `x`, or `"ch1"`, `"ch2"` and so on.
 #' @param condition Vector with a label for each trial, or `NULL`.
 #' @param events Data frame with `time` (seconds), `label` and, if there are several trials,
-#'   `trial`; or `NULL`.
+#'   `trial`; or `NULL`. Further columns are kept, and [cut_epochs()] turns them into metadata.
 #' @param triggers Character vector: the channels that hold event codes, which are analysed only if
 #'   asked for by name. By default, those with names such as `"Status"`, `"Trigger"`, `"STI 014"`
 #'   or `"Marker"`.
+#' @param metadata Data frame with a row for each trial, in the trials' order, or `NULL`. It holds
+#'   what else is known of a trial, such as its reaction time, and stays with that trial when
+#'   others are left out.
 #' @return Epochs: see [epochs] for their methods.
 #' @seealso [read_epochs()] for files, [cut_epochs()] and [downsample()].
 #' @examples
@@ -43,7 +46,7 @@ as_epochs <- function(x, sampling_rate = NULL, start = NULL, ...) UseMethod("as_
 #' @export
 as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NULL,
                               channel_names = NULL, condition = NULL, events = NULL,
-                              triggers = NULL) {
+                              triggers = NULL, metadata = NULL) {
   check_dots_empty(...)
   data <- orient_array(x, dims)
   if (is.null(sampling_rate)) {
@@ -60,7 +63,7 @@ as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims =
   new_epochs(
     data, check_number(sampling_rate, 0, open = TRUE), check_number(start %||% 0, name = "start"),
     check_events(events, dim(data)[3L]), check_trial_labels(condition, dim(data)[3L]),
-    triggers = as.character(triggers)
+    triggers = as.character(triggers), metadata = check_metadata(metadata, dim(data)[3L])
   )
 }
 
@@ -75,7 +78,8 @@ epochs_parts <- function(x) {
     unclass(x)[c("data", "sampling_rate", "start", "events", "condition", "history")],
     list(
       triggers = which(channel_names(x) %in% x$triggers), units = unname(x$units[channel_names(x)]),
-      rounding = x$rounding
+      rounding = x$rounding, metadata = x$metadata, bad_stretches = x$bad_stretches,
+      bad_channels = which(channel_names(x) %in% x$bad_channels)
     )
   )
 }
@@ -96,7 +100,7 @@ as_epochs.list <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NU
     trials <- lapply(x, orient_array, dims = dims)
     return(epochs_from_parts(list(data = stack_trials(trials)), sampling_rate, start, ...))
   }
-  parts <- x[intersect(c("sampling_rate", "start", "condition", "events"), names(x))]
+  parts <- x[intersect(c("sampling_rate", "start", "condition", "events", "metadata"), names(x))]
   parts$data <- orient_array(x[[field[1L]]], dims)
   if (!is.null(x[["time"]])) {
     time <- check_number(x[["time"]], size = dim(parts$data)[1L], name = "time")
@@ -130,7 +134,8 @@ axis_rate <- function(time, sampling_rate = NULL) {
 
 #' Make epochs from what a source states and what the user adds
 #' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
-#'   them, `units` and `rounding` for each channel, and `history`.
+#'   them, `units` and `rounding` for each channel, `history`, `bad_stretches`, and the positions
+#'   of `bad_channels`.
 #' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
 #'   rates must agree. The source's events stay on their samples.
 #' @noRd
@@ -147,10 +152,14 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
     }
     stretch <- stated / sampling_rate
   }
-  if (is.data.frame(parts$events) && (!is.null(start) || stretch != 1)) {
+  if (!is.null(start) || stretch != 1) {
     origin <- parts$start %||% 0
-    parts$events$time <- check_number(start %||% origin, name = "start") +
-      (parts$events$time - origin) * stretch
+    moved <- check_number(start %||% origin, name = "start")
+    move <- function(time) moved + (time - origin) * stretch
+    if (is.data.frame(parts$events)) parts$events$time <- move(parts$events$time)
+    if (!is.null(parts$bad_stretches)) {
+      parts$bad_stretches[c("first", "last")] <- move(parts$bad_stretches[c("first", "last")])
+    }
   }
   given <- Filter(Negate(is.null), list(sampling_rate = sampling_rate, start = start, ...))
   if ("dims" %in% names(given)) abort("argument", "`dims` applies only to arrays. Leave it out.")
@@ -162,11 +171,13 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
   replace_fields(
     x,
     history = as.character(parts$history), units = if (any(known)) units[known] else character(),
-    rounding = if (!is.null(parts$rounding)) stats::setNames(parts$rounding, channel_names(x))
+    rounding = if (!is.null(parts$rounding)) stats::setNames(parts$rounding, channel_names(x)),
+    bad_channels = if (length(parts$bad_channels) > 0L) channel_names(x)[parts$bad_channels],
+    bad_stretches = parts$bad_stretches
   )
 }
 
-stated_fields <- c("sampling_rate", "start", "events", "condition", "triggers")
+stated_fields <- c("sampling_rate", "start", "events", "condition", "triggers", "metadata")
 
 #' Put trials into one array, padded with `NA`
 #' @param trials List of arrays of time x channel x 1. Named channels are matched by name.
@@ -250,37 +261,8 @@ check_events <- function(events, n) {
   if (nrow(events) > 0L) {
     new_events(
       check_count(events[["trial"]] %||% 1L, max = n, size = NA, name = "events$trial"),
-      check_number(events[["time"]], size = NA, name = "events$time"), events[["label"]]
+      check_number(events[["time"]], size = NA, name = "events$time"), events[["label"]],
+      Filter(function(column) is.atomic(column) && length(column) == nrow(events), as.list(events))
     )
   }
-}
-
-#' Make the function with which a reader learns which channels to read
-#'
-#' That function takes the file's channel names and gives the wanted indices, named by channel.
-#' With `partial = TRUE` it takes the names met so far and only says which of them may be wanted.
-#' @noRd
-channel_picker <- function(channels = NULL, channel_names = NULL) {
-  function(names, partial = FALSE) {
-    if (partial) {
-      by_name <- is.character(channels) && is.null(channel_names)
-      return(if (by_name) names %in% channels else rep(TRUE, length(names)))
-    }
-    if (length(names) == 0L) abort("empty", "There are no channels.")
-    names <- check_channel_names(channel_names %||% distinct_names(names), length(names))
-    index <- if (is.null(channels)) seq_along(names) else match_channels(channels, names)
-    stats::setNames(index, names[index])
-  }
-}
-
-distinct_names <- function(names) {
-  repeated <- !is.na(names) & nzchar(names) & names %in% names[duplicated(names)]
-  if (any(repeated)) {
-    warn(
-      "duplicate", "More than one channel is called ", enumerate(unique(names[repeated])),
-      ". Their positions were added to their names."
-    )
-    names[repeated] <- paste0(names[repeated], "_", which(repeated))
-  }
-  names
 }

@@ -7,8 +7,8 @@
 #' @param i Samples to keep: positions or a logical vector. They must be consecutive; to lower the
 #'   sampling rate, use [downsample()].
 #' @param j Channels to keep: names, positions or a logical vector.
-#' @param k Trials to keep: positions or a logical vector. Events and conditions follow their
-#'   trials.
+#' @param k Trials to keep: positions or a logical vector. Events, conditions and metadata follow
+#'   their trials.
 #' @param drop Ignored: the result is always epochs.
 #' @param row.names,optional Ignored.
 #' @param form String. `"long"` gives a row for each value, with `trial`, `time`, `channel` and
@@ -19,12 +19,13 @@
 #' * `[` gives epochs, and `print()` gives `x` invisibly.
 #' * `as.array()` gives the time x channel x trial array; `dim()` and `dimnames()` are that array's.
 #' * `time()` gives each sample's time in seconds, and `frequency()` the sampling rate in Hz.
-#' * `as.data.frame()` gives a data frame that [as_epochs()] takes back.
+#' * `as.data.frame()` gives a data frame that [as_epochs()] takes back. It has no metadata.
 #' * `summary()` gives a data frame with a row for each channel: its `unit`, whether it is a
 #'   `trigger`, its `mean`, `sd`, `min` and `max`, and the share of samples that are `missing`.
 #'
-#' `x$events` is a data frame with `trial`, `time` and `label`, and `x$condition` has a label for
-#' each trial; either is `NULL` if the recording has none.
+#' `x$events` is a data frame with `trial`, `time` and `label`, `x$condition` has a label for each
+#' trial, and `x$metadata` is a data frame with a row for each trial. Each is `NULL` if the
+#' recording has none.
 #' @examples
 #' x <- as_epochs(array(rnorm(600), c(100, 2, 3)), sampling_rate = 100, start = -0.2)
 #' x[time(x) >= 0, "ch2", -1]
@@ -40,9 +41,11 @@ print.msgranger_epochs <- function(x, ...) {
   size <- dim(x$data)
   span <- signif(range(sample_times(x)), 6L)
   lines <- c(
-    Channels = enumerate(setdiff(channel_names(x), x$triggers), 12L),
+    Channels = enumerate(default_channels(x), 12L),
+    `Bad channels` = if (!is.null(x$bad_channels)) enumerate(x$bad_channels, 30L),
     Triggers = if (length(x$triggers) > 0L) enumerate(x$triggers),
     Conditions = if (!is.null(x$condition)) tally_labels(x$condition),
+    Metadata = if (!is.null(x$metadata)) enumerate(names(x$metadata), 12L),
     Events = if (!is.null(x$events)) tally_labels(x$events$label),
     Missing = if (anyNA(x$data)) paste0(signif(100 * mean(is.na(x$data)), 2L), "% of the values"),
     History = if (length(x$history) > 0L) paste(x$history, collapse = "; ")

@@ -2,28 +2,38 @@
 #' @param data Double array, time x channel x trial, with channel names; `NA` marks a gap.
 #' @param sampling_rate Number, in Hz.
 #' @param start Number: the first sample's time in seconds.
-#' @param events Data frame with `trial`, `time` (seconds) and `label`, or `NULL`.
+#' @param events Data frame from `new_events()`, or `NULL`.
 #' @param condition Character vector with a label for each trial, or `NULL`.
 #' @param history Character vector: the preprocessing so far, a phrase for each step.
 #' @param triggers Character vector: the channels that hold event codes.
 #' @param units Character vector named by channel, for the channels whose unit is known.
 #' @param rounding Numbers named by channel: a rounding step that filtering has hidden, scaled down
 #'   as its error was.
+#' @param metadata Data frame with a row for each trial, or `NULL`.
+#' @param bad_channels Character vector: the channels that are marked bad, or `NULL`.
+#' @param bad_stretches Data frame with the `trial`, and the times of the `first` and `last` sample,
+#'   of each gap that was marked bad; or `NULL`.
 #' @noRd
 new_epochs <- function(data, sampling_rate, start = 0, events = NULL, condition = NULL,
                        history = character(), triggers = character(), units = character(),
-                       rounding = NULL) {
+                       rounding = NULL, metadata = NULL, bad_channels = NULL,
+                       bad_stretches = NULL) {
   new_object(
     list(
       data = data, sampling_rate = sampling_rate, start = start, events = events,
       condition = condition, history = history, triggers = triggers, units = units,
-      rounding = rounding
+      rounding = rounding, metadata = metadata, bad_channels = bad_channels,
+      bad_stretches = bad_stretches
     ),
     "epochs"
   )
 }
 
 channel_names <- function(x) dimnames(x$data)[[2L]]
+
+#' The channels that are analysed unless others are named
+#' @noRd
+default_channels <- function(x) setdiff(channel_names(x), c(x$triggers, x$bad_channels))
 
 sample_times <- function(x) x$start + (seq_len(dim(x$data)[1L]) - 1L) / x$sampling_rate
 
@@ -71,21 +81,28 @@ keep_channels <- function(x, index) {
   x$data <- x$data[, index, , drop = FALSE]
   x$triggers <- x$triggers[x$triggers %in% channel_names(x)]
   own <- function(values) values[intersect(channel_names(x), names(values))]
-  replace_fields(x, units = own(x$units), rounding = own(x$rounding))
-}
-
-#' Keep some trials, given as checked indices, with their events and conditions
-#' @noRd
-keep_trials <- function(x, index) {
-  rows <- split(seq_len(NROW(x$events)), factor(x$events$trial, seq_len(dim(x$data)[3L])))[index]
-  kept <- unlist(rows, use.names = FALSE)
-  x$data <- x$data[, , index, drop = FALSE]
+  bad <- intersect(channel_names(x), x$bad_channels)
   replace_fields(
     x,
-    events = new_events(
-      rep(seq_along(index), lengths(rows)), x$events$time[kept], x$events$label[kept]
-    ),
-    condition = x$condition[index]
+    units = own(x$units), rounding = own(x$rounding), bad_channels = if (length(bad) > 0L) bad
+  )
+}
+
+#' Keep some trials, given as checked indices, with all that belongs to them
+#' @noRd
+keep_trials <- function(x, index) {
+  n <- dim(x$data)[3L]
+  renumbered <- function(table) {
+    rows <- split(seq_len(NROW(table)), factor(table$trial, seq_len(n)))[index]
+    table <- take_rows(table, unlist(rows, use.names = FALSE))
+    if (!is.null(table)) table$trial <- rep(seq_along(index), lengths(rows))
+    table
+  }
+  replace_fields(
+    x,
+    data = x$data[, , index, drop = FALSE], events = renumbered(x$events),
+    condition = x$condition[index], metadata = take_rows(x$metadata, index),
+    bad_stretches = renumbered(x$bad_stretches)
   )
 }
 
@@ -96,35 +113,7 @@ replace_fields <- function(x, ...) {
   structure(replace(unclass(x), names(fields), fields), class = class(x))
 }
 
-#' Make a table of events in order of trial and time, or `NULL` if there are none
-#' @param trial Whole numbers, recycled.
-#' @param time Numbers: seconds on the trials' time axis.
-#' @param label Vector that can be read as text, recycled.
-#' @noRd
-new_events <- function(trial, time, label) {
-  if (length(time) == 0L) {
-    return(NULL)
-  }
-  trial <- rep_len(as.integer(trial), length(time))
-  rows <- order(trial, time)
-  data.frame(
-    trial = trial[rows], time = as.numeric(time)[rows],
-    label = rep_len(as_labels(label), length(time))[rows]
-  )
-}
-
 # as.character() would write the code 100000 as "1e+05".
 as_labels <- function(x) {
   if (is.numeric(x)) ifelse(is.na(x), NA_character_, sprintf("%.15g", x)) else as.character(x)
 }
-
-#' The rows of `events` that lie within half a sample of a time axis
-#' @noRd
-events_within <- function(events, times, sampling_rate) {
-  margin <- 0.5 / sampling_rate
-  inside <- which(events$time >= times[1L] - margin & events$time < times[length(times)] + margin)
-  new_events(events$trial[inside], events$time[inside], events$label[inside])
-}
-
-# How EEGLAB, MNE and BrainVision mark a join between two stretches of a recording.
-boundary_labels <- c("boundary", "BAD boundary", "EDGE boundary", "New Segment")

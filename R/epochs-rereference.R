@@ -20,7 +20,8 @@
 #'   of the channels whose mean is the new reference. One or two such channels are dropped, since
 #'   they would be flat or mirror each other.
 #' @param channels Names or positions of the channels to change; the others stay as they are. The
-#'   default is all but the trigger channels. For `"bipolar"`, give the contacts of an electrode in
+#'   default is all but the trigger channels; those marked bad are then left out of the average.
+#'   For `"bipolar"`, give the contacts of an electrode in
 #'   their order along it, or a list with one such vector for each electrode.
 #' @return Epochs with the same times, events and conditions, and with this step in their history.
 #'   Bipolar channels replace their contacts and come first: `"A1-A2"` is `A1` minus `A2`.
@@ -46,7 +47,8 @@ common_reference <- function(x, reference, channels) {
   changed <- signal_channels(x, channels %||% setdiff(available, x$triggers), "channels")
   average <- identical(reference, "average")
   empty <- which(rowSums(colSums(!is.na(x$data))) == 0)
-  used <- if (average) setdiff(changed, empty) else signal_channels(x, reference, "reference")
+  unfit <- c(empty, if (is.null(channels)) match(x$bad_channels, available))
+  used <- if (average) setdiff(changed, unfit) else signal_channels(x, reference, "reference")
   if (any(used %in% empty)) {
     abort(
       "empty", "The reference ", enumerate(available[intersect(used, empty)]), " is empty (all ",
@@ -97,9 +99,11 @@ bipolar_reference <- function(x, channels) {
     values <- stats::setNames(values[available[c(first, others)]], labels)
     values[!is.na(values)]
   }
+  marked <- available %in% x$bad_channels
+  bad <- labels[c(marked[first] | marked[second], marked[others])]
   replace_fields(
     x,
-    data = data, units = inherited(x$units),
+    data = data, units = inherited(x$units), bad_channels = if (length(bad) > 0L) bad,
     rounding = if (!is.null(x$rounding)) inherited(x$rounding),
     history = c(x$history, paste("re-referenced to", count_of(length(first), "bipolar channel")))
   )

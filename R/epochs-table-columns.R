@@ -67,13 +67,14 @@ split_voltage_units <- function(names) {
 #' @param units Character vector: a row of units, or `NULL`.
 #' @param counters Logical vector: the columns that number the rows.
 #' @param complex Logical vector: those of the `text` columns that hold complex numbers.
+#' @param values List: some or all rows of each column, with `NA` for an empty cell; or `NULL`.
 #' @return List: `keys`, the position of the column of each role that has one; the positions of the
-#'   `signals` (of a wide table), the `markers` and the `subjects`; each column's `names` and
-#'   `units`; the `time_unit`; and whether the time is a `clock` or a counter, whose origin means
-#'   nothing.
+#'   `signals` (of a wide table), the `markers`, the `subjects`, the columns of `text` and those
+#'   that are `constant` within the trials of `values`; each column's `names` and `units`; the
+#'   `time_unit`; and whether the time is a `clock` or a counter, whose origin means nothing.
 #' @noRd
 table_layout <- function(names, text, columns = NULL, units = NULL, counters = FALSE,
-                         complex = FALSE) {
+                         complex = FALSE, values = NULL) {
   given <- given_columns(columns, names)
   layout <- split_voltage_units(names)
   voltages <- which(!is.na(microvolts_in(units)))
@@ -89,12 +90,16 @@ table_layout <- function(names, text, columns = NULL, units = NULL, counters = F
   layout$markers <- which(is_trigger_name(names) & !aside)
   layout$signals <- which(!aside & !text)
   leave_out_complex(names, complex, keys, setdiff(layout$signals, layout$markers))
-  unread <- setdiff(which(text & !complex & !aside), layout$markers)
-  if (length(unread) > 0L) {
-    inform("columns", "Left out the columns that hold text: ", enumerate(names[unread]), ".")
-  }
+  layout$text <- setdiff(which(text & !complex & !aside), layout$markers)
+  plain <- nzchar(names) & !counters & !complex & is.na(layout$units)
+  others <- setdiff(which(plain), c(keys, layout$markers))
+  layout$constant <- constant_columns(values, others, keys)
+  inform_text_columns(names[setdiff(layout$text, layout$constant)])
   if ("channel" %in% names(keys)) {
-    keys[["value"]] <- value_column(keys, setdiff(layout$signals, layout$markers), names)
+    numeric <- setdiff(layout$signals, layout$markers)
+    if (length(numeric) > 1L) numeric <- setdiff(numeric, layout$constant)
+    keys[["value"]] <- value_column(keys, numeric, names)
+    layout$constant <- setdiff(layout$constant, keys)
     layout$signals <- integer()
   } else if (length(layout$signals) == 0L) {
     abort("columns", "None of the columns ", enumerate(names), " holds a channel's numbers.")
@@ -113,6 +118,47 @@ leave_out_complex <- function(names, complex, keys, signals) {
   real <- if ("value" %in% names(keys)) !complex[keys[["value"]]] else length(signals) > 0L
   if (!real) abort_complex(paste("The column", enumerate(names[complex][1L])))
   inform("columns", "Left out the columns of complex numbers: ", enumerate(names[complex]), ".")
+}
+
+inform_text_columns <- function(names) {
+  if (length(names) > 0L) {
+    inform("columns", "Left out the columns that hold text: ", enumerate(names), ".")
+  }
+}
+
+#' Which of some columns do not change within a trial, as far as `values` show
+#' @noRd
+constant_columns <- function(values, columns, keys) {
+  if (is.null(values)) {
+    return(integer())
+  }
+  trial <- rep(1L, max(lengths(values)))
+  for (key in values[keys[names(keys) %in% c("trial", "condition")]]) {
+    trial <- pair_ids(trial, match(key, unique(key)))
+  }
+  columns[vapply(values[columns], is_constant_in_trials, NA, trial)]
+}
+
+#' The columns that describe trials
+#'
+#' A dead or a reference channel is constant too. So a column with one value throughout stays a
+#' channel if that value is 0 or its name is that of an electrode.
+#'
+#' @param named Character vector: the columns that the user asked for as channels.
+#' @noRd
+metadata_columns <- function(table, layout, trial, named) {
+  electrode <- paste0(
+    "^(fp|af|f|ft|fc|t|c|tp|cp|p|po|o|i|a|m|e|ch|chan|channel|v|eeg|exg|eog|emg|ecg|lfp|aux)",
+    " ?(channel )?([0-9]+|z)$|^(ref|gnd|[hv]?eog|ecg|emg)$"
+  )
+  one_row_each <- !anyDuplicated(trial)
+  Filter(function(i) {
+    values <- table[[i]]
+    kinds <- unique(values[!is.na(values)])
+    flat <- length(kinds) == 1L && (kinds %in% 0 || grepl(electrode, plain_names(layout$names[i])))
+    channel <- i %in% layout$signals && (flat || layout$names[i] %in% named || one_row_each)
+    length(kinds) > 0L && !channel && is_constant_in_trials(values, trial)
+  }, layout$constant)
 }
 
 given_columns <- function(columns, names) {

@@ -6,7 +6,8 @@
 #'
 #' @inheritParams plot.msgranger_clusters
 #' @param object,x Epochs, or the result of [atrous()].
-#' @param channels Channel names or indices. The default is the first six that are not triggers.
+#' @param channels Channel names or indices. The default is the first six that are neither triggers
+#'   nor marked bad.
 #' @param channel One channel's name or index.
 #' @param trial Whole number.
 #' @inherit plot.msgranger_clusters return
@@ -19,7 +20,7 @@
 autoplot.msgranger_epochs <- function(object, channels = NULL, events = NULL, ...) {
   check_dots_empty(...)
   available <- channel_names(check_epochs(object))
-  signals <- setdiff(available, object$triggers)
+  signals <- default_channels(object)
   note <- if (is.null(channels) && length(signals) > 6L) {
     paste0("The first 6 of ", length(signals), " channels; choose with channels.")
   }

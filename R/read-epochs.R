@@ -28,7 +28,8 @@
 #'   with the file.
 #' @param start Number: the time of each trial's first sample, in seconds. By default it is what the
 #'   file states, or 0.
-#' @param ... `condition`, `events` and `triggers`, as in [as_epochs()]. They replace the file's.
+#' @param ... `condition`, `events`, `triggers` and `metadata`, as in [as_epochs()]. They replace
+#'   the file's.
 #' @param format String from the table below. By default the extension decides.
 #' @param channel_names Character vector: new names for all of the file's channels. `channels` then
 #'   refers to these.

@@ -114,7 +114,7 @@ locking_labels <- function(parts) {
   n <- dim(parts$data)[3L]
   events <- parts$events
   distance <- abs(as.numeric(events$time)) * parts$sampling_rate
-  locking <- which(distance < 1 & !events$label %in% boundary_labels)
+  locking <- which(distance < 1 & !is_mark(events$label))
   locking <- locking[order(distance[locking])]
   first <- locking[match(seq_len(n), events$trial[locking])]
   if (n > 1L && !anyNA(first)) events$label[first]
@@ -123,7 +123,7 @@ locking_labels <- function(parts) {
 #' Blank the first sample after each join, so that no lag reaches across it
 #' @noRd
 break_at_boundaries <- function(parts) {
-  joins <- parts$events$label %in% boundary_labels
+  joins <- is_join(parts$events$label)
   sample <- ceiling((parts$events$time[joins] - parts$start) * parts$sampling_rate - 0.25) + 1
   inside <- which(sample > 1 & sample <= dim(parts$data)[1L])
   trial <- parts$events$trial[joins]

@@ -11,12 +11,12 @@ read_table <- function(path, pick, sampling_rate = NULL, time_unit = NULL, colum
     rows <- table_rows(lines, state)
     if (is.null(state$dialect)) {
       state$dialect <- table_dialect(rows, decimal, columns)
-      state$layout <- pick_signals(state$dialect$layout, pick)
+      state$layout <- wanted_layout(state$dialect$layout, pick)
     }
     rows <- rows[rows$line >= state$dialect$first_line, ]
     state$blank <- c(state$blank, rows$line[which(diff(rows$line) > 1)[1L]] + 1)
     table <- keep_wanted_rows(parse_rows(rows, state$dialect, state$layout), state, pick)
-    state$values <- sum(state$values, lengths(table))
+    state$values <- sum(state$values, lengths(table[-length(table)]))
     check_allocation(state$values)
     table
   })
@@ -31,7 +31,45 @@ read_table <- function(path, pick, sampling_rate = NULL, time_unit = NULL, colum
       "There is no time column, so if they stand for missing samples, write NA in them."
     )
   }
+  table <- settle_constants(table, state$layout, state$dialect$decimal)
   table_parts(table, state$layout, pick, sampling_rate, time_unit, state$channels)
+}
+
+#' Choose the signals to parse; while some may prove to be metadata, positions mean nothing yet
+#' @noRd
+wanted_layout <- function(layout, pick) {
+  open <- any(layout$signals %in% layout$constant)
+  if (!open) layout <- pick_signals(layout, pick)
+  layout$wanted <- layout$signals[!open | pick(layout$names[layout$signals], partial = TRUE)]
+  layout
+}
+
+#' Turn into numbers the columns that were kept as text because they began as constants
+#' @param table List of columns, followed by the rows' line numbers.
+#' @noRd
+settle_constants <- function(table, layout, decimal) {
+  lines <- table[[length(table)]]
+  for (i in layout$constant) {
+    cells <- replace(table[[i]], is.na(table[[i]]), "")
+    table[[i]] <- text_to_column(cells, decimal)
+    faulty <- i %in% layout$wanted && is.character(table[[i]])
+    if (faulty && !i %in% constant_columns(table, i, layout$keys)) {
+      table[[i]] <- parse_numbers(cells, decimal, layout$names[i], lines)
+    }
+  }
+  table[-length(table)]
+}
+
+#' Read cells as numbers if all are numbers or missing, and otherwise as text
+#' @noRd
+text_to_column <- function(cells, decimal = ".") {
+  kinds <- unique(cells)
+  values <- suppressWarnings(as.numeric(if (decimal == ",") chartr(",", ".", kinds) else kinds))
+  # Identifiers such as "007" are names, and "none" among words is a word.
+  if (any(is.na(values) & !is_missing_cell(kinds) | grepl("^0[0-9x]", kinds))) {
+    values <- replace(kinds, toupper(kinds) %in% c("", "NA", "N/A"), NA)
+  }
+  values[match(cells, kinds)]
 }
 
 abort_no_rows <- function() abort("empty", "It has no rows of numbers.")
@@ -128,15 +166,16 @@ table_dialect <- function(rows, decimal, columns) {
   # A marker column can be empty in these rows and hold words further down.
   text <- text | (colSums(numbers) == 0 & is_trigger_name(header$names))
   counters <- is_row_counter(header$names, asplit(body, 2L))
-  layout <- table_layout(header$names, text, columns, header$units, counters, complex)
+  known <- asplit(replace(body, is_missing_cell(body), NA), 2L)
+  layout <- table_layout(header$names, text, columns, header$units, counters, complex, known)
   list(
     separator = separator, width = width, first_line = header$first_line, layout = layout,
-    decimal = decimal %||% detect_decimal(body[, measured_columns(layout)])
+    decimal = decimal %||% detect_decimal(body[, measured_columns(layout, layout$signals)])
   )
 }
 
-measured_columns <- function(layout) {
-  c(layout$signals, layout$keys[names(layout$keys) %in% c("time", "value")])
+measured_columns <- function(layout, signals) {
+  c(signals, layout$keys[names(layout$keys) %in% c("time", "value")])
 }
 
 #' Find the row of names, a row of units below it, and the line at which the data start
@@ -211,7 +250,7 @@ detect_decimal <- function(cells) {
   ","
 }
 
-#' Turn rows into a list of columns, with `NULL` for those that are not needed
+#' Turn rows into a list of columns, with `NULL` for those that are not needed, and their lines
 #' @noRd
 parse_rows <- function(rows, dialect, layout) {
   split <- split_cells(rows$text, dialect$separator)
@@ -220,15 +259,15 @@ parse_rows <- function(rows, dialect, layout) {
     abort_ragged(rows$line[ragged], split$widths[ragged], "the table", dialect$width)
   }
   cells <- matrix(split$cells, dialect$width)
-  measured <- measured_columns(layout)
+  measured <- setdiff(measured_columns(layout, layout$wanted), layout$constant)
   table <- vector("list", dialect$width)
-  for (i in setdiff(c(layout$keys, layout$markers, layout$subjects), measured)) {
+  for (i in setdiff(c(layout$keys, layout$markers, layout$subjects, layout$constant), measured)) {
     table[[i]] <- parse_labels(cells[i, ], i %in% layout$markers)
   }
   for (i in measured) {
     table[[i]] <- parse_numbers(cells[i, ], dialect$decimal, layout$names[i], rows$line)
   }
-  table
+  c(table, list(rows$line))
 }
 
 parse_labels <- function(cells, marker) {
@@ -256,8 +295,8 @@ parse_numbers <- function(cells, decimal, column, lines) {
     abort(
       "table", "Line ", lines[again[bad]], " has ", enumerate(strtrim(cells[bad], 40L)),
       " in column ", enumerate(column), ", which is not a plain number with the decimal mark \"",
-      decimal, "\". Correct it, empty it to mark it as missing, give `decimal`, or leave the ",
-      "column out with `channels`. Thousands separators are not read."
+      decimal, "\". Correct it, empty it to mark it as missing, give `decimal`, or name only ",
+      "other columns in `channels`. Thousands separators are not read."
     )
   }
   values

@@ -16,7 +16,8 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
   channel_names = NULL,
   condition = NULL,
   events = NULL,
-  triggers = NULL
+  triggers = NULL,
+  metadata = NULL
 )
 }
 \arguments{
@@ -25,7 +26,7 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
 \item a numeric array (time x channel x trial) or matrix (time x channel);
 \item a list of such matrices, one for each trial;
 \item a list with the array as \code{x} or \code{data}, and \code{sampling_rate}, \code{time} (seconds) or both; it may
-also have \code{start}, \code{condition} and \code{events};
+also have \code{start}, \code{condition}, \code{events} and \code{metadata};
 \item a data frame in long or wide form: see \code{\link[=as_epochs.data.frame]{as_epochs.data.frame()}};
 \item a time series (\code{ts}) whose unit of time is the second;
 \item an \code{eeg_data} or \code{eeg_epochs} object of eegUtils, or an \code{eeg_lst} of eeguana.
@@ -49,11 +50,15 @@ in \code{x}, or \code{"ch1"}, \code{"ch2"} and so on.}
 \item{condition}{Vector with a label for each trial, or \code{NULL}.}
 
 \item{events}{Data frame with \code{time} (seconds), \code{label} and, if there are several trials,
-\code{trial}; or \code{NULL}.}
+\code{trial}; or \code{NULL}. Further columns are kept, and \code{\link[=cut_epochs]{cut_epochs()}} turns them into metadata.}
 
 \item{triggers}{Character vector: the channels that hold event codes, which are analysed only if
 asked for by name. By default, those with names such as \code{"Status"}, \code{"Trigger"}, \code{"STI 014"}
 or \code{"Marker"}.}
+
+\item{metadata}{Data frame with a row for each trial, in the trials' order, or \code{NULL}. It holds
+what else is known of a trial, such as its reaction time, and stays with that trial when
+others are left out.}
 }
 \value{
 Epochs: see \link{epochs} for their methods.

@@ -21,7 +21,8 @@
 \item{start}{Number: the time of each trial's first sample, in seconds. By default it is what
 \code{x} states, or 0.}
 
-\item{...}{\code{channel_names}, \code{condition}, \code{events} and \code{triggers}, as in \code{\link[=as_epochs]{as_epochs()}}.}
+\item{...}{\code{channel_names}, \code{condition}, \code{events}, \code{triggers} and \code{metadata}, as in
+\code{\link[=as_epochs]{as_epochs()}}.}
 
 \item{time_unit}{String: the unit of the time column, \code{"s"}, \code{"ms"}, \code{"us"} or \code{"samples"}. By
 default the column's name or \code{sampling_rate} decides. Failing that, steps of up to 0.1 are
@@ -54,6 +55,9 @@ A column such as \code{marker}, \code{trigger} or \code{event} gives an event wh
 other than 0. In a wide table, every other column of numbers is a channel, except those with no
 name or with one such as \code{index}, \code{subject} or \code{block}, and the row numbers that \code{read.csv()}
 calls \code{X}. Give one subject at a time: several give a warning.
+
+A column that is constant within each trial, such as \code{rt} or \code{age}, goes to \code{x$metadata} and is
+not a channel. One that is 0 throughout, or is flat and named like an electrode, stays a channel.
 
 Rows may come in any order, and missing rows become \code{NA}. Trials are sorted by their labels, and
 the channels of a long table come in the order in which they first appear. Rounded time stamps

@@ -16,7 +16,7 @@ cut_epochs(x, events = NULL, window)
 as labels, with a message;
 \item a data frame with \code{time} in seconds, such as some rows of \code{x$events}. It may have a \code{label} (or
 \code{condition}), and a \code{trial}, which says in which trial of \code{x} the event lies;
-\item \code{NULL}, for all of \code{x$events} but boundaries.
+\item \code{NULL}, for all of \code{x$events} but boundaries and bad marks.
 }}
 
 \item{window}{Two numbers: the times of a trial's first and last samples, in seconds from the
@@ -24,11 +24,13 @@ event.}
 }
 \value{
 Epochs with a trial for each event that was kept, and the events inside each trial.
+Further columns of the events, such as a reaction time, become the trials' \code{metadata}.
 }
 \description{
 Each event gives a trial whose time 0 is the sample nearest to the event, and whose condition is
 the event's label. A trial is dropped, with a warning that gives its time, if its window leaves
-the recording, spans a \code{"boundary"} event or holds no data. Other gaps stay as \code{NA}.
+the recording, spans a \code{"boundary"} event, touches a stretch that the file marks as bad, or holds
+no data. Other gaps stay as \code{NA}.
 }
 \examples{
 events <- data.frame(time = c(1, 2.5, 4, 5.5), label = c("face", "house", "face", "blink"))

@@ -53,8 +53,8 @@ sampling rate, use \code{\link[=downsample]{downsample()}}.}
 
 \item{j}{Channels to keep: names, positions or a logical vector.}
 
-\item{k}{Trials to keep: positions or a logical vector. Events and conditions follow their
-trials.}
+\item{k}{Trials to keep: positions or a logical vector. Events, conditions and metadata follow
+their trials.}
 
 \item{drop}{Ignored: the result is always epochs.}
 }
@@ -63,13 +63,14 @@ trials.}
 \item \code{[} gives epochs, and \code{print()} gives \code{x} invisibly.
 \item \code{as.array()} gives the time x channel x trial array; \code{dim()} and \code{dimnames()} are that array's.
 \item \code{time()} gives each sample's time in seconds, and \code{frequency()} the sampling rate in Hz.
-\item \code{as.data.frame()} gives a data frame that \code{\link[=as_epochs]{as_epochs()}} takes back.
+\item \code{as.data.frame()} gives a data frame that \code{\link[=as_epochs]{as_epochs()}} takes back. It has no metadata.
 \item \code{summary()} gives a data frame with a row for each channel: its \code{unit}, whether it is a
 \code{trigger}, its \code{mean}, \code{sd}, \code{min} and \code{max}, and the share of samples that are \code{missing}.
 }
 
-\code{x$events} is a data frame with \code{trial}, \code{time} and \code{label}, and \code{x$condition} has a label for
-each trial; either is \code{NULL} if the recording has none.
+\code{x$events} is a data frame with \code{trial}, \code{time} and \code{label}, \code{x$condition} has a label for each
+trial, and \code{x$metadata} is a data frame with a row for each trial. Each is \code{NULL} if the
+recording has none.
 }
 \description{
 Epochs behave like a time x channel x trial array that knows its time axis, its events and each

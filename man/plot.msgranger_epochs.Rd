@@ -18,7 +18,8 @@
 \arguments{
 \item{object, x}{Epochs, or the result of \code{\link[=atrous]{atrous()}}.}
 
-\item{channels}{Channel names or indices. The default is the first six that are not triggers.}
+\item{channels}{Channel names or indices. The default is the first six that are neither triggers
+nor marked bad.}
 
 \item{events}{Numbers: times in seconds to mark with dashed lines. Names label them.}
 

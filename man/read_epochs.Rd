@@ -31,7 +31,8 @@ with the file.}
 \item{start}{Number: the time of each trial's first sample, in seconds. By default it is what the
 file states, or 0.}
 
-\item{...}{\code{condition}, \code{events} and \code{triggers}, as in \code{\link[=as_epochs]{as_epochs()}}. They replace the file's.}
+\item{...}{\code{condition}, \code{events}, \code{triggers} and \code{metadata}, as in \code{\link[=as_epochs]{as_epochs()}}. They replace
+the file's.}
 
 \item{format}{String from the table below. By default the extension decides.}
 

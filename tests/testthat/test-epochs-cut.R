@@ -44,7 +44,7 @@ test_that("a window in milliseconds or in the wrong order is refused", {
 test_that("an experiment's own table of events is used, or told what to change", {
   cut_at <- function(...) cut_epochs(ramp(), data.frame(...), c(0, 0.2))
   expect_identical(cut_at(time = 1:2, condition = factor(c("b", "a")))$condition, c("b", "a"))
-  expect_message(cut_at(time = 1:2, type = "a"), "\"type\" went unused")
+  expect_message(cut_at(time = 1:2, type = "a"), "\"type\" became metadata")
   expect_refusal(cut_at(onset = 1:2), "argument", "in seconds")
   expect_refusal(cut_at(time = 1:2, trial = 1:2), "argument", "Remove that column")
   expect_warning(cut_at(time = c(1, 2000)), "outside the recording's 0 to 4.99 s")

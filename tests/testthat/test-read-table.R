@@ -20,7 +20,7 @@ test_that("tables as people save them give the clean result", {
       capitals = c(sub("trial,time", "TRIAL,Time", lines[1L]), lines[-1L]),
       row_names = c(lines[1L], paste0(seq_len(nrow(table)), ",", lines[-1L])),
       minus = gsub("-", "\u2212", lines), excel = c("sep=,", lines),
-      note = paste0(lines, c(",note", rep(",\"two,\nlines\"", nrow(table))))
+      note = paste0(lines, c(",note", sprintf(",\"two,\nlines %d\"", seq_len(nrow(table)))))
     )
     table$time <- table$time * 1000
     variants$units_row <- append(table_lines(table), paste0(",ms", substring(commas, 2L)), 1L)
