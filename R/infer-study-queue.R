@@ -2,10 +2,10 @@
 
 #' Analyse one task, turning its error and warnings into text
 #' @param job List of `epochs`, `seed` and `arguments`.
-#' @param threads Whole number: the default number of threads, or `NULL` for the session's.
+#' @param settings Named list: options that hold during the analysis.
 #' @noRd
-run_task <- function(job, threads = NULL) {
-  old <- options(msgranger.progress = FALSE, msgranger.threads = threads %||% vb_control()$threads)
+run_task <- function(job, settings = list()) {
+  old <- options(replace(settings, "msgranger.progress", FALSE))
   state <- globalenv()$.Random.seed
   on.exit({
     options(old)
@@ -33,14 +33,18 @@ new_queue <- function(store) {
   remote <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
   outcomes <- list()
   running <- list()
-  # A worker that dies must cost its own task and no other.
-  guard <- function(work) tryCatch(work, error = function(e) list(error = conditionMessage(e)))
   collect <- function() {
-    done <- vapply(running, function(task) !isFALSE(guard(future::resolved(task$future))), TRUE)
-    for (task in running[done]) {
-      outcomes[[task$place]] <<- store$keep(task$path, guard(future::value(task$future)))
-    }
+    done <- vapply(running, function(task) has_ended(task$future), TRUE)
+    ended <- running[done]
     running <<- running[!done]
+    for (task in ended) outcomes[[task$place]] <<- remote_outcome(task, store)
+  }
+  wait_while <- function(condition) {
+    collect()
+    while (length(running) > 0L && condition()) {
+      Sys.sleep(0.02)
+      collect()
+    }
   }
 
   add <- function(task) {
@@ -53,32 +57,68 @@ new_queue <- function(store) {
     epochs$triggers <- character()
     job <- list(epochs = epochs, seed = task$seed, arguments = task$arguments)
     path <- store$path(job)
-    outcome <- store$find(path) %||%
-      if (remote) guard(launch(job)) else store$keep(path, run_task(job))
-    if (inherits(outcome, "Future")) {
-      running[[length(running) + 1L]] <<- list(future = outcome, place = place, path = path)
-    } else {
+    outcome <- store$find(path) %||% if (!remote) store$keep(path, run_task(job))
+    if (!is.null(outcome)) {
       outcomes[[place]] <<- outcome
+      return(invisible())
     }
+    # Left to wait for a worker itself, an older future fails on meeting one that has died.
+    wait_while(workers_busy)
+    task <- list(future = launch(job), job = job, place = place, path = path)
+    running[[length(running) + 1L]] <<- task
     collect()
   }
   finish <- function() {
-    while (length(running) > 0L) {
-      Sys.sleep(0.02)
-      collect()
-    }
+    wait_while(function() TRUE)
     outcomes
   }
   list(add = add, finish = finish)
 }
 
-# Workers share the cores already, so each takes one thread unless `control` says otherwise.
+#' Send a job to a worker, with the session's options
+#' @return A future, or the error that kept it from starting.
+#' @noRd
 launch <- function(job) {
-  future::future(
-    run_task(job, 1L),
-    globals = list(run_task = run_task, job = job), packages = "msgranger", seed = NULL,
-    envir = baseenv()
+  settings <- options()[startsWith(names(options()), "msgranger.")]
+  # Workers share the cores already, so each takes one thread unless the user asked for more.
+  settings$msgranger.threads <- getOption("msgranger.threads", 1L)
+  tryCatch(
+    future::future(
+      run_task(job, settings),
+      globals = list(run_task = run_task, job = job, settings = settings), packages = "msgranger",
+      seed = NULL, envir = baseenv()
+    ),
+    error = identity
   )
+}
+
+# Not every backend can count its free workers.
+workers_busy <- function() tryCatch(future::nbrOfFreeWorkers() < 1L, error = function(e) FALSE)
+
+has_ended <- function(future) {
+  inherits(future, "error") || tryCatch(future::resolved(future), error = function(e) TRUE)
+}
+
+#' The outcome of a task that was meant for a worker
+#'
+#' One that never started runs here. One whose worker died does not, since it may be the cause.
+#' @noRd
+remote_outcome <- function(task, store) {
+  started <- !inherits(task$future, "error")
+  outcome <- if (started) tryCatch(future::value(task$future), error = identity) else task$future
+  if (!inherits(outcome, "error")) {
+    return(store$keep(task$path, outcome))
+  }
+  reason <- paste("The future package said:", conditionMessage(outcome))
+  if (started && !inherits(outcome, "FutureLaunchError")) {
+    return(list(error = paste(
+      "Its worker died or failed; the other analyses went on. Check that it has enough memory and",
+      "has msgranger installed, set the plan again, and repeat this analysis.", reason
+    )))
+  }
+  outcome <- store$keep(task$path, run_task(task$job))
+  note <- "No worker could take it, so it ran in this session. Set the plan again for new workers."
+  replace(outcome, "warnings", paste(c(outcome$warnings, note, reason), collapse = " "))
 }
 
 #' Where finished analyses are kept

@@ -1,14 +1,24 @@
 #' Analyse many subjects and pairs of channels
 #'
-#' Runs [msgranger()] once for each subject and pair. If the future package is installed, the
-#' analyses go to the workers of your [future::plan()], on this machine or others; each worker needs
-#' msgranger and is sent only its own channels. An analysis that fails is reported and the others go
-#' on. `set.seed()` decides the results, whatever the plan.
+#' Use this to repeat one analysis over the subjects of a study, or over several pairs of channels.
+#' It runs [msgranger()] once for each subject and pair. An analysis that fails is reported, and the
+#' others go on.
 #'
-#' Each analysis corrects its p-values within itself. `p_adjusted` also corrects for a subject's
-#' number of pairs, by Bonferroni, which needs many more permutations than pairs. For an exact
-#' correction over pairs, analyse the channels together with `mode = "pairwise"`. For a conclusion
-#' about the population, give the subjects' `$results` to [group_test()].
+#' @section Reading the p-values:
+#' Each analysis corrects its `p_value` for its own times, bands and directions. `p_adjusted` also
+#' corrects for the number of pairs in that subject, by Bonferroni's rule, so it needs many more
+#' permutations than pairs. For an exact correction over pairs, analyse the channels together with
+#' `mode = "pairwise"`. Nothing here is corrected over subjects. For a conclusion about the
+#' population, give the subjects' `$results` to [group_test()].
+#'
+#' @section Running in parallel:
+#' If you have set a [future::plan()], the analyses go to its workers, on this machine or on others.
+#' `set.seed()` decides the results, whatever the plan. Each worker needs msgranger installed. It is
+#' sent only the channels that it analyses, and the `msgranger.*` options of your session. It uses
+#' one thread, unless you have set `msgranger.threads` or `control`.
+#'
+#' If a worker dies, only the analysis that it was running fails. The rest go to the other workers.
+#' An analysis that no worker can take runs in your session, with a warning.
 #'
 #' @param subjects Epochs, or a list of epochs, or the paths of files that [read_epochs()] reads
 #'   without further arguments. Names label the subjects.
@@ -92,7 +102,7 @@ check_study_arguments <- function(arguments) {
       "name: ", enumerate(known, 30L), "."
     )
   }
-  arguments[sort(names(arguments), method = "radix")]
+  arguments[sort(as.character(names(arguments)), method = "radix")]
 }
 
 #' A subject's analyses, each with its `channels` and either `x` and their `index`, or an `error`

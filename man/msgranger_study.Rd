@@ -38,17 +38,30 @@ failed. \verb{$analyses} has a row for each, with its \code{subject}, \code{chan
 \code{as.data.frame()} gives all clusters, with \code{subject} and \code{p_adjusted}.
 }
 \description{
-Runs \code{\link[=msgranger]{msgranger()}} once for each subject and pair. If the future package is installed, the
-analyses go to the workers of your \code{\link[future:plan]{future::plan()}}, on this machine or others; each worker needs
-msgranger and is sent only its own channels. An analysis that fails is reported and the others go
-on. \code{set.seed()} decides the results, whatever the plan.
+Use this to repeat one analysis over the subjects of a study, or over several pairs of channels.
+It runs \code{\link[=msgranger]{msgranger()}} once for each subject and pair. An analysis that fails is reported, and the
+others go on.
 }
-\details{
-Each analysis corrects its p-values within itself. \code{p_adjusted} also corrects for a subject's
-number of pairs, by Bonferroni, which needs many more permutations than pairs. For an exact
-correction over pairs, analyse the channels together with \code{mode = "pairwise"}. For a conclusion
-about the population, give the subjects' \verb{$results} to \code{\link[=group_test]{group_test()}}.
+\section{Reading the p-values}{
+
+Each analysis corrects its \code{p_value} for its own times, bands and directions. \code{p_adjusted} also
+corrects for the number of pairs in that subject, by Bonferroni's rule, so it needs many more
+permutations than pairs. For an exact correction over pairs, analyse the channels together with
+\code{mode = "pairwise"}. Nothing here is corrected over subjects. For a conclusion about the
+population, give the subjects' \verb{$results} to \code{\link[=group_test]{group_test()}}.
 }
+
+\section{Running in parallel}{
+
+If you have set a \code{\link[future:plan]{future::plan()}}, the analyses go to its workers, on this machine or on others.
+\code{set.seed()} decides the results, whatever the plan. Each worker needs msgranger installed. It is
+sent only the channels that it analyses, and the \verb{msgranger.*} options of your session. It uses
+one thread, unless you have set \code{msgranger.threads} or \code{control}.
+
+If a worker dies, only the analysis that it was running fails. The rest go to the other workers.
+An analysis that no worker can take runs in your session, with a warning.
+}
+
 \examples{
 set.seed(1)
 subjects <- list(first = simulate_example(10), second = simulate_example(10))

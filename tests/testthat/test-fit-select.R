@@ -2,7 +2,7 @@ test_that("the search finds a lag that lower orders cannot see", {
   for (order in c(1, 4, 8)) {
     selection <- select_order(withr::with_seed(order, paper_design(order)), "bss")
     expect_identical(selection$order, as.integer(order))
-    expect_identical(free_energy(selection$fit), max(as.data.frame(selection)$free_energy))
+    expect_identical(which.max(as.data.frame(selection)$free_energy), selection$order)
   }
 })
 
@@ -38,4 +38,17 @@ test_that("the search warns at its limit, and refuses limits that cannot be", {
   expect_error(select_order(x, max_order = c(1, 0)), class = "msgranger_error_argument")
   expect_error(select_order(x, prior = 1, nois = 2, colour = 3), "colour")
   expect_identical(search_limits("msbss", NULL, NULL, 102), c(5L, 4L, 2L, 1L, 1L))
+})
+
+test_that("the lag search's fit has the user's priors, and so has its update", {
+  x <- quick_burst()
+  priors <- bss_priors(transition_scale = 0.2)
+  fit <- select_order(x, "bss", max_order = 4, priors = priors)$fit
+  expect_identical(fit$priors, priors)
+  expect_identical(update(fit, order = 1)$parts, fit_bss(x, 1, priors = priors)$parts)
+  # The search predicts the samples after its longest lag, whatever the order.
+  strict <- bss_priors(transition_scale = 0.2, lag_search_scale = 0.2)
+  same <- select_order(x, "bss", max_order = 4, priors = strict)$fit
+  expect_identical(same$order, fit$order)
+  expect_lt(abs(free_energy(fit) - free_energy(same)), 0.5)
 })

@@ -102,3 +102,21 @@ test_that("an uncut recording is pointed out before the search", {
   }
   expect_false(is_uncut(new_setup(as_epochs(marked, condition = "a"))))
 })
+
+test_that("bands and time scales reach the test, also through update() and a study", {
+  x <- quick_burst()
+  analyse <- function(f, x, ...) withr::with_seed(1, f(x, ..., n_permutations = 100))
+  result <- analyse(msgranger, x, order = c(1, 1), bands = "overall", time_scales = 5)
+  direct <- analyse(cluster_test, result$fit, bands = "overall", time_scales = 5)
+  expect_identical(result$clusters$table$p_value, direct$table$p_value)
+  tried <- function(result) {
+    table <- as.data.frame(result)
+    list(unique(as.character(table$band)), unique(table$time_scale) * frequency(x))
+  }
+  expect_equal(tried(result), list("overall", 5))
+  expect_equal(tried(analyse(update, result, level = 0.1)), list("overall", 5))
+  expect_equal(tried(analyse(update, result, time_scales = 8)), list("overall", 8))
+  study <- analyse(msgranger_study, x, order = c(1, 1), bands = "overall", time_scales = 5)
+  expect_equal(tried(study), list("overall", 5))
+  expect_refusal(msgranger(x, time_scales = -1), "argument", "time_scales")
+})
