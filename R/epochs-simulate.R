@@ -1,27 +1,34 @@
-#' Simulate a time-varying vector autoregression
+#' Simulate trials with known coupling
 #'
-#' `simulate_tvvar()` draws independent trials that share a path of coefficients. Before its first
-#' sample each trial runs for `burn_in` samples with that sample's coefficients and noise.
+#' Use simulated trials to learn the package, or to see whether a design like yours could find the
+#' coupling that you expect.
 #'
-#' `simulate_example()` draws a recording of the paper's shape: 2.25 s at 512 Hz, from 0.25 s before
-#' a stimulus. The 32-64 Hz scale of channel `A` drives channel `B` from 0.5 to 1 s. Nothing else is
-#' coupled, but both channels have an evoked response and a burst of noise after the stimulus.
+#' `simulate_example()` gives a ready-made recording of the same shape as the paper's: 2.25 s at 512
+#' Hz, from 0.25 s before a stimulus. The 32-64 Hz band of channel `A` drives channel `B` from 0.5
+#' to 1 s. Nothing else is coupled, but both channels have an evoked response and a burst of noise
+#' after the stimulus.
 #'
-#' @param coefficients A numeric array, to x from x lag if constant (a matrix, for one lag) or time
-#'   x to x from x lag. Or a function that takes the share of the trial gone by, \eqn{t / T}, and
-#'   gives the constant form.
-#' @param n_samples Whole number of samples in a trial. A four-way array gives its own.
-#' @param n_trials Whole number of trials.
-#' @param noise The innovations' covariance matrix, or one positive number: the variance of
-#'   independent innovations.
-#' @param noise_scale Positive numbers that multiply the innovations: one, one for each sample, or a
-#'   time x channel matrix.
-#' @param df Number above 2: the degrees of freedom of multivariate t innovations, whose scale
-#'   matrix is `noise`. `Inf` gives normal ones.
+#' `simulate_tvvar()` lets you set the coupling yourself. Each new sample is a weighted sum of the
+#' last samples of all channels, plus noise; this is a time-varying vector autoregression. The
+#' weights are the `coefficients`, and all trials share them.
+#'
+#' @param coefficients The weights, in one of three forms. Constant ones are a numeric array of to x
+#'   from x lag, or a matrix if there is one lag; `[2, 1]` is then the effect of channel 1 on
+#'   channel 2. Changing ones are an array of time x to x from x lag. Or give a function that takes
+#'   the share of the trial that has gone by, up to 1, and returns the constant form for that time.
+#' @param n_samples Whole number of samples in a trial. It is not needed with a four-way array.
+#' @param n_trials Whole number of trials, which are independent.
+#' @param noise The covariance matrix of the noise that is added at each sample, or one positive
+#'   number: its variance, if it is independent between channels.
+#' @param noise_scale Positive numbers that multiply the noise: a single one, one for each sample,
+#'   or a time x channel matrix.
+#' @param df Number above 2. `Inf` gives normal noise. A finite value gives noise with heavier
+#'   tails: multivariate t with these degrees of freedom, and with `noise` as its scale matrix.
 #' @param sampling_rate,start Numbers: the rate in Hz, and the first sample's time in seconds.
 #' @param channels Character vector of names, or `NULL` for those of the `to` dimension, if any.
-#' @param burn_in Whole number of samples.
-#' @param strength Number: the coupling's coefficient.
+#' @param burn_in Whole number: how many samples each trial runs before its first, with that first
+#'   sample's coefficients and noise, so that it does not start from rest.
+#' @param strength Number: the coefficient with which `A` drives `B`. Zero gives no coupling.
 #' @return Epochs; see [as_epochs()].
 #' @examples
 #' # x drives y in the second half of each trial

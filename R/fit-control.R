@@ -1,19 +1,23 @@
-#' Settings of the optimiser
+#' Set the threads, the memory limit and how long a fit runs
 #'
-#' The accelerated method takes a few steps of variational Bayes EM (VB-EM), then climbs the same
-#' free energy by L-BFGS until less than `tolerance` nats are left to gain. The plain method is the
-#' paper's: VB-EM until the free energy changes by less than `tolerance` times its size, which is
-#' often many nats short of the optimum.
+#' Use this to give an analysis more cores or more memory, or to let a fit that has not converged
+#' run longer. Pass the result as the `control` argument of [msgranger()] or of a fit.
 #'
-#' Work that lasts more than two seconds shows its progress in an interactive session, but not
-#' under knitr. `options(msgranger.progress = TRUE)` or `FALSE` overrides that.
+#' A fit improves its estimates step by step, until its score, the free energy, stops rising. The
+#' default, `"accelerated"`, stops when less than `tolerance` is left to gain. `"plain"` is the
+#' paper's variational Bayes EM. It stops when a step changes the free energy by less than
+#' `tolerance` times its size, which is often well short of the best fit. `vignette("method")`
+#' describes both.
 #'
-#' @param tolerance Positive number. The default is 0.001 nats for the accelerated method, and the
-#'   paper's relative change of 0.0001 for the plain one.
-#' @param max_iterations Whole number: the most passes of the smoother in one fit. If the last does
-#'   not gain, one more returns to the best point.
-#' @param threads Whole number: the threads that share candidates, equations, pairs and
-#'   permutations. Results do not depend on it.
+#' Work that lasts more than two seconds shows its progress in an interactive session, but not under
+#' knitr. Set `options(msgranger.progress = TRUE)` or `FALSE` to override that.
+#'
+#' @param tolerance Positive number: when to stop. The default is a gain of 0.001 nats for the
+#'   accelerated method, and the paper's relative change of 0.0001 for the plain one.
+#' @param max_iterations Whole number: the most passes through the data in one fit. If the last pass
+#'   makes the fit no better, one more returns to the best point.
+#' @param threads Whole number: how many cores to use. They share the candidate orders, equations,
+#'   pairs and permutations. The results do not depend on it.
 #' @param method String: `"accelerated"` or `"plain"`.
 #' @param memory_limit Positive number, in GB. A fit that would need more is refused before it
 #'   starts. `Inf` lifts the limit.

@@ -1,9 +1,13 @@
 #' Estimate the memory that a fit needs
 #'
-#' Every fit and search makes this estimate first, and is refused if it is above the
-#' `memory_limit` of [vb_control()]. The joint model of \eqn{d} channels with \eqn{P} terms each
+#' Will an analysis fit into your computer's memory? This function tells you without running it.
+#' Every fit and search makes the same estimate first, and is refused if it is above the
+#' `memory_limit` of [vb_control()]. If it is too high, take fewer channels, shorter trials or a
+#' lower order, or change the `mode`.
+#'
+#' The number of channels matters most. With \eqn{d} channels of \eqn{P} terms each, the joint model
 #' keeps a symmetric matrix of side \eqn{d^2 P} for every sample while it works. The other modes
-#' keep one of side \eqn{d P} (`"equation"`) or \eqn{4 P} (`"pairwise"`) for each thread.
+#' keep matrices of side \eqn{d P} (`"equation"`) or \eqn{4 P} (`"pairwise"`) for each thread.
 #'
 #' @param x Epochs.
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()].

@@ -1,24 +1,31 @@
-#' Priors of the model
+#' Set what the model assumes before it sees the data
 #'
-#' `bss_priors()` gives the defaults, which suit standardised channels. `paper_priors()` gives the
-#' values of Cekic et al. (2018). The paper's wide prior on the transition coefficients costs about
-#' 11 nats for every coefficient, so with little data the free energy then prefers orders that are
-#' too low.
+#' The priors say how large the coefficients are likely to be, and how quickly they and the noise
+#' may change over a trial. Most analyses need no change here: the defaults of `bss_priors()` suit
+#' standardised channels, and the data decide most of the rest.
+#'
+#' Use `paper_priors()` to reproduce Cekic et al. (2018). Its wide `transition_scale` lowers the
+#' free energy by about 11 nats for every coefficient, so with little data the search then prefers
+#' orders that are too low.
+#'
+#' In the model, each coefficient keeps a share of its value from one sample to the next, and takes
+#' a small random step. That share is its *transition*. Most arguments are scales of half-Cauchy
+#' priors, for which a larger scale assumes less. The symbols are those of `vignette("method")`.
 #'
 #' @param initial_variance Positive number: the variance of each coefficient at the first sample.
-#' @param transition_mean Number: the prior mean of each transition coefficient, the share of a
-#'   coefficient that carries over to the next sample.
-#' @param transition_scale Positive number: the half-Cauchy scale, \eqn{D}, of the transition
-#'   coefficients' prior standard deviation.
-#' @param state_scale Positive number: the half-Cauchy scale, \eqn{A_q}, of the standard deviation
-#'   of the coefficients' steps.
-#' @param noise_df,noise_scale Positive numbers: the degrees of freedom, \eqn{\nu}, and the scale,
-#'   \eqn{A_R}, of the half-t prior on the noise's standard deviations.
-#' @param level_scale Positive number: the half-Cauchy scale of the standard deviation of the log
-#'   noise level's steps. Only `noise = "varying"` uses it.
-#' @param lag_search_scale Positive number: takes the place of `transition_scale` in the candidates
-#'   of `select_order(model = "bss")`. A lag model must carry every empty lag below the one that
-#'   matters, and a smaller scale makes each of them cheaper.
+#' @param transition_mean Number: the share of a coefficient that is expected to carry over to the
+#'   next sample.
+#' @param transition_scale Positive number: how far a transition may lie from `transition_mean`. It
+#'   is the scale \eqn{D} for the transitions' standard deviation.
+#' @param state_scale Positive number: how quickly the coefficients may change. It is the scale
+#'   \eqn{A_q} for the standard deviation of their steps.
+#' @param noise_df,noise_scale Positive numbers: how large the noise may be. They are the degrees of
+#'   freedom, \eqn{\nu}, and the scale, \eqn{A_R}, of a half-t prior on its standard deviations.
+#' @param level_scale Positive number: how quickly the noise level may change. It is the scale for
+#'   the standard deviation of the steps of its logarithm. Only `noise = "varying"` uses it.
+#' @param lag_search_scale Positive number: replaces `transition_scale` while
+#'   `select_order(model = "bss")` compares orders. To reach a distant lag, that model must also
+#'   carry every empty lag before it, and a smaller scale lowers the charge for those.
 #' @return An object of class `msgranger_priors`, for the `priors` argument of [fit_bss()].
 #' @examples
 #' bss_priors()

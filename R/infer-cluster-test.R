@@ -1,31 +1,45 @@
-#' The cluster-mass permutation test
+#' Test when one channel drives another
 #'
-#' Finds stretches of time in which one channel drives another, overall and in each band, and gives
-#' each a p-value that is corrected for the whole family of tests. A cluster is a run of samples
-#' whose statistic is beyond the threshold that `cluster_level` sets, and its mass is the sum of the
-#' statistic less that threshold. The paper does not say what it permutes, so the schemes are this
-#' package's own; `vignette("method")` describes them.
+#' Is there coupling from one channel to another, when, and in which band? Give this function a
+#' fitted model. It finds the stretches of time with evidence of coupling, overall and in each band,
+#' and gives each a p-value that is corrected for everything that was tested. [msgranger()] calls it
+#' for you.
 #'
-#' A significant cluster says that there is coupling in that direction somewhere in it. Its `start`
-#' and `end` are not confidence limits: smoothing spreads an effect by a few times the cluster's
-#' `time_scale`, also to before its true onset.
+#' It follows the logic of the cluster permutation tests for ERPs. A statistic measures the evidence
+#' for the link at each sample. A *cluster* is a run of samples at which that statistic is above a
+#' threshold, and its *mass* is the sum of the excess. Each cluster is then compared with the
+#' strongest clusters in permutations of the data, which hold no coupling.
+#'
+#' @section Reading the result:
+#' A significant cluster says that there is coupling in that direction somewhere within it. Its
+#' `start` and `end` are not confidence limits. The test smooths over time, which spreads an effect
+#' by a few times the cluster's `time_scale`, also to before its true onset. Before you trust a
+#' cluster, check the model with [diagnose()].
+#'
+#' No one amount of smoothing suits both brief and lasting coupling, so several `time_scales` are
+#' tried. Where their clusters overlap, the strongest is reported. It is then widened through brief
+#' dips below the threshold, as far as that adds to its mass, but only over times that are in a
+#' cluster at some time scale. `start`, `end` and `mass` describe the widened cluster, and `p_value`
+#' belongs to the run from which it grew.
 #'
 #' @section Methods:
-#' `"flip"` holds the link at zero, and smooths what is left of it in the target's residuals over
-#' each of the `time_scales`. It allows influence in the other direction, correlated noise and
-#' changing variance. With ten trials or more it flips the signs of whole trials. With fewer it
-#' reports the larger of two p-values, which is valid when either is: one flips the signs of single
-#' times, and the other permutes the residuals' trials or, with fewer than five trials, randomises
-#' their phases.
+#' Keep the default, `"flip"`, unless you have a reason not to. It predicts the target without the
+#' source, and asks whether the source's past explains the errors of that prediction. It stays valid
+#' when the target also drives the source, when the channels' noise is correlated, and when their
+#' variance changes over time.
 #'
-#' Where the clusters of several time scales overlap, the strongest is reported. It is then widened
-#' through dips below the threshold, as far as that adds to its mass, but only over times that are
-#' in a cluster at some time scale. `start`, `end` and `mass` are those of the widened cluster, and
-#' `p_value` is that of the run from which it grew.
+#' With ten trials or more, its permutations flip the signs of whole trials. Fewer trials allow too
+#' few such flips, so the test runs two other schemes and reports the larger p-value, which is valid
+#' if either scheme is. One flips the signs of single samples. The other shuffles the trials of the
+#' prediction errors or, with fewer than five trials, randomises their phases.
 #'
-#' `"shuffle"` permutes the source's trials, refits the model and takes the statistic of
-#' [granger()]. It is exact when the source is independent of the other channels, which is a
-#' stronger null than no influence in one direction, and it costs a fit for each permutation.
+#' `"shuffle"` pairs the source's trials with the wrong trials of the other channels, fits the model
+#' again, and clusters the statistic of [granger()]. It is slow, since each permutation needs a fit.
+#' It is exact when the source is independent of the other channels, which is more than having no
+#' influence on the target.
+#'
+#' The paper does not say what it permutes, so these schemes are the package's own.
+#' `vignette("method")` describes them.
 #'
 #' @section Where the test is not valid:
 #' The test finds prediction, which other things than influence can give. In simulations it
@@ -50,18 +64,25 @@
 #' `vignette("accuracy")` gives the measured rates.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
-#' @param from,to Channel names, or indices into the channels that are analysed. The default is
-#'   every ordered pair.
-#' @param method String: `"flip"` or `"shuffle"`.
-#' @param n_permutations Whole number of permutations, the observed data included. If fewer exist,
-#'   all are used; if too few for `level`, there is a warning.
-#' @param cluster_level Number between 0 and 1: the pointwise level that forms clusters.
-#' @param level Number between 0 and 1: the family-wise level at which clusters are shown.
-#' @param family String. `"all"` corrects over all the times, time scales, bands and directions
-#'   tested; `"direction"` corrects within each direction only.
-#' @param bands Character vector of the bands to test, such as `"overall"`. The default is all.
-#' @param time_scales Positive numbers: the widths, in samples, over which `"flip"` smooths. Choose
-#'   them before you see the result.
+#' @param from,to Channel names, or indices into the channels that are analysed: the driving and the
+#'   driven channels of the links to test. The default is every pair, in both directions. Testing
+#'   fewer links gives more power.
+#' @param method String: how the data are permuted, `"flip"` or the much slower `"shuffle"`.
+#' @param n_permutations Whole number of permutations, the observed data included. No p-value can be
+#'   below one over this number. If fewer permutations exist, all are used, and there is a warning
+#'   if they are too few for `level`.
+#' @param cluster_level Number between 0 and 1: the uncorrected level that a sample must reach to
+#'   join a cluster. It affects which effects are found most easily, and is not the error rate.
+#' @param level Number between 0 and 1: a cluster counts as significant, and is shown, if its
+#'   corrected p-value is at most this.
+#' @param family String: what the p-values are corrected for. `"all"` corrects over all the times,
+#'   time scales, bands and directions tested, and `"direction"` corrects within each direction
+#'   only.
+#' @param bands Character vector: the bands to test, named as they are printed, such as `"overall"`
+#'   or `"32-64 Hz"`. The default is all.
+#' @param time_scales Positive numbers: the widths, in samples, over which `"flip"` smooths. Small
+#'   ones suit brief coupling, and large ones weak and lasting coupling. Choose them before you see
+#'   the result.
 #' @param x,object The result of a cluster test.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `msgranger_clusters`. `as.data.frame()` gives a row for every cluster,

@@ -1,16 +1,19 @@
-#' The pointwise test of Granger causality
+#' Follow the evidence for a link, sample by sample
 #'
-#' At each time, asks whether zero lies in the highest posterior density (HPD) region of the
-#' coefficients that carry `from` into the equation of `to`: all of them (`"overall"`), and those of
-#' each scale of a multiscale fit. With more than two channels the test is conditional on the
-#' others, unless the fit is pairwise.
+#' How does the evidence that one channel drives another rise and fall over the trial? This function
+#' asks at each time whether the link's coefficients differ from zero. It does so for all of them
+#' together (`"overall"`) and, in a multiscale fit, for each band. With more than two channels it
+#' allows for the others, unless the fit is pairwise.
 #'
-#' `p_value` is one minus the coverage of the smallest region that holds zero. It is a posterior
-#' statement about one time, not a calibrated p-value, and it is not corrected for the many times,
-#' bands and directions. Use [cluster_test()] for claims that you will publish.
+#' Use it to explore, and use [cluster_test()] for claims that you will publish. The `p_value` here
+#' is not corrected for the many times, bands and directions, and it is not a calibrated p-value
+#' either. It is a Bayesian statement about one time: a value of 0.01 means that zero lies on the
+#' edge of the region that holds the coefficients with 99% probability, their highest posterior
+#' density (HPD) region.
 #'
-#' A band is a scale of the *source's* past, not the frequency at which the target responds; see
-#' [granger_spectrum()] for the difference. A scale of order zero has no coefficients and no rows.
+#' A band names the frequencies of the *source's* past that help the prediction. The target may
+#' respond at another frequency; [granger_spectrum()] explains the difference. A scale of order zero
+#' has no coefficients, so it has no rows.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()].
 #' @param from,to Channel names, or indices into the channels that are analysed. The default is

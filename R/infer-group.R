@@ -1,40 +1,52 @@
-#' Cluster inference over subjects
+#' Test coupling over a group of subjects
 #'
-#' Tests whether coupling is present in the population that the subjects come from, or whether its
-#' strength differs between two conditions or two groups. Subjects are random effects: each gives
-#' one strength for each time and band, and counts once however many trials it has. P-values are
-#' corrected as in [cluster_test()]. A time at which any fit has no data is left out of all.
+#' Is there coupling in the population that your subjects come from? Is it stronger in one
+#' condition, or in one group? Fit each subject on their own, and give the fits to this function as
+#' a list.
 #'
-#' | Design | Call | Null hypothesis | Resamples |
+#' | Question | Call | Null hypothesis | What is permuted |
 #' |---|---|---|---|
-#' | One group | `group_test(fits)` | No coupling | Sign flips of subjects |
-#' | Paired | `group_test(a, b, paired = TRUE)` | Equal mean strength | Sign flips of differences |
-#' | Two groups | `group_test(a, b)` | Equal mean strength | Permutations and sign flips |
+#' | Is there coupling? | `group_test(fits)` | No coupling | Subjects' signs |
+#' | Do conditions differ? | `group_test(a, b, paired = TRUE)` | Equal strength | Differences' signs |
+#' | Do groups differ? | `group_test(a, b)` | Equal strength | Groups, and signs |
 #'
-#' Two groups are compared by Welch's t, and get the larger of two p-values: permutations are exact
-#' when the groups are alike, and sign flips allow one to be noisier.
+#' Each subject gives one strength for each time and band, and counts once however many trials they
+#' have; that is, subjects are random effects. The test compares the mean strength. Its result is a
+#' table of clusters, with p-values that are corrected as in [cluster_test()]. A time at which any
+#' fit has no data is left out of all.
 #'
-#' For one group or pairs the smallest p-value of `n` subjects is `2 / 2^n`, so level 0.05 needs six
-#' subjects, and good power needs more. The result says when they are few. These two tests keep
-#' their level even if one subject has an effect of any size.
+#' @section How many subjects:
+#' Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of `n`
+#' subjects is `2 / 2^n`. So level 0.05 needs six subjects, and good power needs more; the result
+#' says when they are few. These two tests keep their error rate even if one subject has an effect
+#' of any size.
+#'
+#' Two groups need four subjects in each. They are compared by Welch's t, and get the larger of two
+#' p-values. One comes from exchanging subjects between the groups, which is exact when the groups
+#' are alike. The other comes from flipping signs, which allows one group to be noisier.
 #'
 #' @section Strength:
-#' The strength of a link is the variance that its coefficients explain in the target, as a share of
-#' the target's noise variance, at the source's mean power. It ignores the coefficients' signs and
-#' the channels' units. Its estimate multiplies the coefficients from two halves of the trials, so
-#' trial counts do not bias it; each fit needs 6 trials. The two conditions of a pair are measured
-#' at their average source power and noise, so the overall level of neither makes them differ. In
-#' two groups each subject has its own, so a stronger source or a quieter target is a stronger link.
+#' A coefficient can be positive in one subject and negative in another, so the test compares
+#' strengths instead. The strength of a link is the variance that it explains in the target, as a
+#' share of the target's noise variance, when the source has its mean power. It does not depend on
+#' the channels' units. It is estimated from the product of two halves of the trials, so subjects
+#' with few trials do not get larger values.
 #'
-#' For a difference, all fits are smoothed alike over time, whatever each time tells of them.
-#' Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
-#' coupling, and pass for a difference. Such a burst can still raise the error a little.
+#' In a paired test, both conditions are measured at their average source power and noise, so a
+#' condition does not look more coupled just because its signals are larger overall. In two groups
+#' each subject has their own. There a stronger source or a quieter target does count as a stronger
+#' link, so compare the groups' power too.
+#'
+#' When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
+#' burst of power in one condition would make a changing coupling look sharper there, and that would
+#' pass for a difference. Such a burst can still raise the error rate a little;
+#' `vignette("accuracy")` has the figures.
 #'
 #' @section Different orders:
-#' Fewer trials lead to lower orders, and a lower order to a lower strength. So if the orders
-#' differ, subjects are fitted again at the smallest order that contains them all, and the result
-#' says so. A band that no subject has is not tested. All fits must have the same kind of model,
-#' channels, sampling rate and time axis.
+#' All fits must have the same kind of model, channels, sampling rate and time axis, but their
+#' orders may differ. Subjects with fewer trials tend to get lower orders, and a lower order gives a
+#' lower strength. So if the orders differ, the subjects are fitted again at the smallest order that
+#' contains them all, and the result says so. A band that no subject has is not tested.
 #'
 #' @param fits List with the result of [fit_bss()], [fit_msbss()] or [msgranger()] for each subject.
 #' @param reference `NULL` for one group, or a second such list, which is subtracted from `fits`.

@@ -1,51 +1,64 @@
-#' Spectral causality over time
+#' Describe a link over time and frequency
 #'
-#' Turns the coefficients and the noise at each time into Geweke's (1982) measure of how much of the
-#' target's power at each frequency comes from the source. With more than two channels it is
-#' conditional on the others (Geweke 1984), through the state-space form (Barnett and Seth 2015),
-#' unless the fit is pairwise.
+#' At which frequencies does a link act? This function gives a time-frequency map for each
+#' direction, which [plot()][plot.msgranger_spectrum] draws. By default it shows Geweke's (1982)
+#' spectral Granger causality: how much of the target's power at each frequency comes from the
+#' source. With more than two channels it allows for the others (Geweke 1984; Barnett and Seth
+#' 2015), unless the fit is pairwise.
 #'
 #' **An interval above zero is not a test.** These measures are never negative, so their intervals
-#' leave out zero even where nothing is coupled, and there the estimate can lie below its interval.
-#' Use [cluster_test()] to tell whether and when there is a link, and the spectrum to describe it.
+#'   leave out zero even where nothing is coupled, and there the estimate can lie below its
+#'   interval. Use [cluster_test()] to tell whether and when there is a link, and the spectrum to
+#'   describe it.
+#'
+#' With two channels the spectrum takes about as long as the fit. With more it takes far longer; to
+#' shorten that, give `from`, `times` or `n_draws = 0`.
 #'
 #' @section Measures:
-#' None depends on the units of the channels.
-#' * `"geweke"`: the log of the target's power over its intrinsic power, in nats.
-#' * `"time"`: time-domain causality, the log of the target's prediction variance without the source
-#'   over that with it, in nats. It is the mean of Geweke's measure from 0 Hz to half the sampling
-#'   rate when the intrinsic part of the target is of minimum phase, as it is for two channels whose
-#'   noise is uncorrelated and whose source is stable by itself. Otherwise it is above that mean.
-#' * `"pdc"`: squared generalised partial directed coherence, between 0 and 1: the target's share of
-#'   the source's direct outflow, with each channel in units of its noise.
-#' * `"dtf"`: the squared directed transfer function in the same units (directed coherence): the
-#'   source's share of the target's inflow, by direct and indirect paths. With two channels it
-#'   equals `"pdc"`. Both ignore the correlation of the noise.
+#' None of the measures depends on the units of the channels.
+#' * `"geweke"` is the logarithm of the target's power over its intrinsic power, the part that does
+#'   not come from the source. Zero means no influence, and 0.69 that half of the power comes from
+#'   the source.
+#' * `"time"` has no frequency axis. It is the logarithm of the variance of the target's prediction
+#'   errors without the source, over that with the source. It equals the mean of Geweke's measure
+#'   from 0 Hz to half the sampling rate if, for example, there are two channels, their noise is
+#'   uncorrelated, and the source is stable by itself. Otherwise it can be above that mean;
+#'   `vignette("method")` gives the exact condition.
+#' * `"pdc"` is squared generalised partial directed coherence, between 0 and 1. It is the share of
+#'   the source's direct outflow that goes to the target, with each channel in units of its noise.
+#' * `"dtf"` is the squared directed transfer function in the same units, also called directed
+#'   coherence. It is the share of the target's inflow that comes from the source, by direct and
+#'   indirect paths. With two channels it equals `"pdc"`. Both ignore the correlation of the noise.
 #'
 #' @section Bands and frequencies:
-#' A band of [granger()] or [cluster_test()] is a scale of the *source's past*: it says which
-#' filtered version of the source helps to predict the target. Geweke's measure says at which
-#' frequency the *target's power* is due to the source, which also depends on where the source has
-#' power. In the second example only the finest scale of `x`, 25-50 Hz, enters `y`. But that filter
-#' leaks, and `x` oscillates at 10 Hz, so the spectrum peaks at 10 Hz. Both answers are right.
+#' The spectrum can peak outside the band that a test reports, because the two answer different
+#' questions. A band of [granger()] or [cluster_test()] says which filtered version of the *source's
+#' past* helps to predict the target. Geweke's measure says at which frequency the *target's power*
+#' is due to the source, and that also depends on where the source has power. In the second example
+#' only the 25-50 Hz band of `x` enters `y`. But that band's filter lets some lower frequencies
+#' through, and `x` oscillates at 10 Hz, so the spectrum peaks at 10 Hz. Both answers are right.
 #'
 #' @section What the spectrum assumes:
-#' Each time is treated as a stationary process with that time's coefficients, so changes faster
-#' than a cycle are not resolved. The first few times are loosely determined, and noise inflates
-#' their estimates. The model sets the resolution in frequency: a multiscale fit of low order cannot
-#' place a narrow peak, for which [fit_bss()] is better.
+#' The spectrum at each time is the one that the signals would have if that time's coefficients held
+#' for ever. Changes that are faster than a cycle are therefore not resolved. Little is known of the
+#' first few times of a trial, and noise inflates their estimates. The model also limits the detail
+#' in frequency: a multiscale fit of low order cannot place a narrow peak, and [fit_bss()] is better
+#' for that.
 #'
-#' Where the coefficients are unstable no such process exists. Those times get `stable = FALSE` and
-#' a warning. Their values are what the formulas give, not spectra; `summary()` leaves them out and
-#' `plot()` greys them.
+#' At some times the coefficients may be *unstable*, which means that the signals would grow without
+#' limit if they held. No spectrum exists then. Those times get `stable = FALSE` and a warning, and
+#' their values are only what the formulas give. `summary()` leaves them out, and `plot()` greys
+#' them.
 #'
 #' The noise covariance is the mean over the trials, at the noise level of each time. A fit in
-#' `"equation"` mode has no noise correlation, so that is estimated from its residuals, and its
-#' intervals treat the equations as independent.
+#' `"equation"` mode does not model the correlation between the channels' noise, so that is
+#' estimated from its residuals, and its intervals treat the equations as independent.
 #'
-#' `estimate` is the measure at the posterior mean. The limits are pointwise quantiles over draws of
-#' the coefficients and the noise, which [set.seed()] decides. They take the fit's order and
-#' smoothness as known, and cover too seldom where the fit flattens a brief coupling.
+#' `estimate` is the measure at the fitted coefficients, their posterior mean. `lower` and `upper`
+#' come from random draws of the coefficients and the noise, so call [set.seed()] to repeat them.
+#' They hold for one time and frequency at a time, and take the fit's order and smoothness as known.
+#' The fit flattens a brief coupling, and there the intervals miss the truth too often;
+#' `vignette("accuracy")` has the figures.
 #'
 #' @inheritParams granger
 #' @param frequencies Numbers, in Hz, from 0 to half the sampling rate. The default is 64 of them,

@@ -8,9 +8,10 @@ generics::glance
 
 #' Tidy tables and one-row summaries
 #'
-#' `tidy()` gives the table of `as.data.frame()`, with the column names that broom uses: `p.value`,
-#' `std.error`, `conf.low` and `conf.high`. `glance()` gives one row that describes a fit, a search,
-#' a cluster test or a whole analysis.
+#' Use these to take a result into your own tables or figures. `tidy()` gives the same table as
+#' `as.data.frame()`, with the column names that the broom package uses: `p.value`, `std.error`,
+#' `conf.low` and `conf.high`. `glance()` gives one row that describes a fit, a search, a cluster
+#' test or a whole analysis, which is handy for a table of subjects.
 #'
 #' @param x A result of this package.
 #' @param ... Not used.

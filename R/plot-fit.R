@@ -1,14 +1,18 @@
 #' Draw a fit, its pointwise test or the search
 #'
-#' For a fit, `type` chooses what is drawn:
-#' * `"coefficients"`: the posterior mean of each coefficient over time, with its pointwise credible
-#'   interval, in the units of the data.
-#' * `"noise"`: the noise's standard deviation over time, as the root mean square over the trials. A
-#'   pairwise fit has a line for each of a channel's partners.
-#' * `"trace"`: the free energy after each pass of the smoother, summed over equations or pairs.
+#' These plots let you look inside an analysis. For a fit, `type` chooses the question:
+#' * `"coefficients"` shows how each coefficient changes over the trial, in the units of the data.
+#'   The shaded credible interval holds for one time at a time, so some times leave out zero by
+#'   chance.
+#' * `"noise"` shows how the unpredictable part of each channel changes in size. It draws the
+#'   noise's standard deviation, as the root mean square over the trials. A pairwise fit has a line
+#'   for each of a channel's partners.
+#' * `"trace"` shows whether the fit has converged. It draws the free energy after each pass through
+#'   the data, summed over equations or pairs, which should level off.
 #'
-#' The result of [granger()] is drawn as \eqn{-\log_{10} p} over time, for each link and band. The
-#' result of [select_order()] is drawn as each candidate's free energy, less the best of its step.
+#' The result of [granger()] is drawn as \eqn{-\log_{10} p} over time for each link and band, so
+#' higher means more evidence. The result of [select_order()] is drawn as each candidate's free
+#' energy less that of the best in its step, so the chosen candidate is at zero.
 #'
 #' @inheritParams plot.msgranger_clusters
 #' @param object,x A fit, or the result of [granger()], [window_granger()] or [select_order()].

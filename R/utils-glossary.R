@@ -10,19 +10,27 @@
 #'   common reference. It gives false links, often in both directions.
 #'
 #' @section Models:
-#' * **BSS**: the Bayesian state space model, which predicts each channel from the last samples, or
-#'   *lags*, of all channels. Its coefficients change over time. See [fit_bss()].
-#' * **MSBSS**: the multiscale BSS, which predicts from the scales of the past instead.
-#' * **Scale**: one octave of a signal, from [atrous()]. Scale 1 is the finest, from a quarter to
-#'   half of the sampling rate. The **smooth** is all that lies below the last scale.
-#' * **Term**: one predictor that each channel contributes: a lag, or a past value of a scale.
-#' * **Order**: the number of terms. For MSBSS it has a number for each scale and a last one for the
+#' * **BSS**: the Bayesian state space model, or *lag model*. It is a regression that predicts each
+#'   channel from the last few samples, or **lags**, of all channels. See [fit_bss()].
+#' * **Coefficient**: the weight that the prediction gives to one past value. "State space" means
+#'   that the coefficients may drift over the trial, and their course over time is their **path**.
+#' * **MSBSS**: the *multiscale* BSS. It first splits the past into frequency bands, so that each
+#'   coefficient belongs to one band.
+#' * **Scale**: one such band, an octave wide, from [atrous()]. Scale 1 is the highest, from a
+#'   quarter to half of the sampling rate. The **smooth** is all that lies below the last scale.
+#' * **Term**: one past value that each channel contributes to a prediction. It is a lag, or a past
+#'   value of a scale.
+#' * **Order**: the number of terms. MSBSS has a number for each scale and a last one for the
 #'   smooth, so `c(2, 1, 1)` has two scales.
-#' * **Mode**: whether channels are fitted jointly, one target at a time, or in pairs.
-#' * **Noise**: what the model cannot predict. Its level is *varying* or *constant* over time, and
-#'   its estimates are the **residuals**.
-#' * **Free energy**: a lower bound on the log evidence for a model, in **nats** (units of the
-#'   natural logarithm). Higher is better, among fits to the same samples. See [select_order()].
+#' * **Mode**: whether the channels are fitted all together, one target at a time, or in pairs.
+#' * **Noise**: the part of a signal that the model cannot predict. Its level is either *varying* or
+#'   *constant* over time. The **residuals** are the errors of the prediction, which estimate it.
+#' * **Prior** and **posterior**: what the model assumes about a coefficient before it sees the
+#'   data, and what it concludes afterwards. A **credible interval** holds the coefficient with a
+#'   stated posterior probability.
+#' * **Free energy**: a score for a model that rewards good prediction and charges for complexity,
+#'   as BIC does. Higher is better, among fits to the same samples. It is a lower bound on the log
+#'   evidence, in **nats** (units of the natural logarithm). See [select_order()].
 #'
 #' @section Links:
 #' * **Granger causality**: `from`, the **source**, *drives* `to`, the **target**, if its past helps

@@ -4,7 +4,7 @@
 \alias{atrous}
 \alias{as.array.msgranger_atrous}
 \alias{as.data.frame.msgranger_atrous}
-\title{The causal a trous Haar transform}
+\title{Split signals into the bands that the multiscale model uses}
 \usage{
 atrous(x, scales)
 
@@ -25,11 +25,19 @@ an object of class \code{msgranger_atrous}: \code{as.array()} gives time x chann
 \code{as.data.frame()} gives \code{time}, \code{channel}, \code{trial}, \code{band} and \code{value}.
 }
 \description{
-Splits each signal into details at \code{scales} scales and a smooth, which sum to the signal. Scale
-\eqn{j} covers about \eqn{f_s / 2^{j+1}} to \eqn{f_s / 2^j} Hz, and the smooth what lies below;
-the Haar filters overlap broadly, so the edges are soft. No value depends on a later sample. The
-first sample stands in for those before it, so the first \eqn{2^j - 1} values of scale \eqn{j}
-show that edge; the fits never use them.
+What do the model's bands look like in your data? This function splits each signal into \code{scales}
+bands, each an octave wide, and a \emph{smooth} that holds all lower frequencies. The parts add up to
+the signal. \code{\link[=fit_msbss]{fit_msbss()}} does this itself, so you need the function only to look at them.
+}
+\details{
+At sampling rate \eqn{f_s}, scale \eqn{j} covers about \eqn{f_s / 2^{j+1}} to \eqn{f_s / 2^j} Hz.
+At 512 Hz, for example, scale 1 is 128-256 Hz and scale 3 is 32-64 Hz. The filters overlap
+broadly, so these edges are soft.
+
+The method is the causal a trous Haar wavelet transform. Unlike a Morlet transform, it never uses
+a later sample, so it cannot move an effect back in time. The first sample of a trial stands in
+for those before it, which distorts the first \eqn{2^j - 1} values of scale \eqn{j}. The fits
+never use those values.
 }
 \examples{
 parts <- atrous(sin(1:64 / 3), scales = 2)

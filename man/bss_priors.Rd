@@ -3,7 +3,7 @@
 \name{bss_priors}
 \alias{bss_priors}
 \alias{paper_priors}
-\title{Priors of the model}
+\title{Set what the model assumes before it sees the data}
 \usage{
 bss_priors(
   initial_variance = 1,
@@ -21,33 +21,41 @@ paper_priors()
 \arguments{
 \item{initial_variance}{Positive number: the variance of each coefficient at the first sample.}
 
-\item{transition_mean}{Number: the prior mean of each transition coefficient, the share of a
-coefficient that carries over to the next sample.}
+\item{transition_mean}{Number: the share of a coefficient that is expected to carry over to the
+next sample.}
 
-\item{transition_scale}{Positive number: the half-Cauchy scale, \eqn{D}, of the transition
-coefficients' prior standard deviation.}
+\item{transition_scale}{Positive number: how far a transition may lie from \code{transition_mean}. It
+is the scale \eqn{D} for the transitions' standard deviation.}
 
-\item{state_scale}{Positive number: the half-Cauchy scale, \eqn{A_q}, of the standard deviation
-of the coefficients' steps.}
+\item{state_scale}{Positive number: how quickly the coefficients may change. It is the scale
+\eqn{A_q} for the standard deviation of their steps.}
 
-\item{noise_df, noise_scale}{Positive numbers: the degrees of freedom, \eqn{\nu}, and the scale,
-\eqn{A_R}, of the half-t prior on the noise's standard deviations.}
+\item{noise_df, noise_scale}{Positive numbers: how large the noise may be. They are the degrees of
+freedom, \eqn{\nu}, and the scale, \eqn{A_R}, of a half-t prior on its standard deviations.}
 
-\item{level_scale}{Positive number: the half-Cauchy scale of the standard deviation of the log
-noise level's steps. Only \code{noise = "varying"} uses it.}
+\item{level_scale}{Positive number: how quickly the noise level may change. It is the scale for
+the standard deviation of the steps of its logarithm. Only \code{noise = "varying"} uses it.}
 
-\item{lag_search_scale}{Positive number: takes the place of \code{transition_scale} in the candidates
-of \code{select_order(model = "bss")}. A lag model must carry every empty lag below the one that
-matters, and a smaller scale makes each of them cheaper.}
+\item{lag_search_scale}{Positive number: replaces \code{transition_scale} while
+\code{select_order(model = "bss")} compares orders. To reach a distant lag, that model must also
+carry every empty lag before it, and a smaller scale lowers the charge for those.}
 }
 \value{
 An object of class \code{msgranger_priors}, for the \code{priors} argument of \code{\link[=fit_bss]{fit_bss()}}.
 }
 \description{
-\code{bss_priors()} gives the defaults, which suit standardised channels. \code{paper_priors()} gives the
-values of Cekic et al. (2018). The paper's wide prior on the transition coefficients costs about
-11 nats for every coefficient, so with little data the free energy then prefers orders that are
-too low.
+The priors say how large the coefficients are likely to be, and how quickly they and the noise
+may change over a trial. Most analyses need no change here: the defaults of \code{bss_priors()} suit
+standardised channels, and the data decide most of the rest.
+}
+\details{
+Use \code{paper_priors()} to reproduce Cekic et al. (2018). Its wide \code{transition_scale} lowers the
+free energy by about 11 nats for every coefficient, so with little data the search then prefers
+orders that are too low.
+
+In the model, each coefficient keeps a share of its value from one sample to the next, and takes
+a small random step. That share is its \emph{transition}. Most arguments are scales of half-Cauchy
+priors, for which a larger scale assumes less. The symbols are those of \code{vignette("method")}.
 }
 \examples{
 bss_priors()

@@ -4,7 +4,7 @@
 \alias{cluster_test}
 \alias{as.data.frame.msgranger_clusters}
 \alias{summary.msgranger_clusters}
-\title{The cluster-mass permutation test}
+\title{Test when one channel drives another}
 \usage{
 cluster_test(
   fit,
@@ -26,25 +26,32 @@ cluster_test(
 \arguments{
 \item{fit}{The result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}}.}
 
-\item{from, to}{Channel names, or indices into the channels that are analysed. The default is
-every ordered pair.}
+\item{from, to}{Channel names, or indices into the channels that are analysed: the driving and the
+driven channels of the links to test. The default is every pair, in both directions. Testing
+fewer links gives more power.}
 
-\item{method}{String: \code{"flip"} or \code{"shuffle"}.}
+\item{method}{String: how the data are permuted, \code{"flip"} or the much slower \code{"shuffle"}.}
 
-\item{n_permutations}{Whole number of permutations, the observed data included. If fewer exist,
-all are used; if too few for \code{level}, there is a warning.}
+\item{n_permutations}{Whole number of permutations, the observed data included. No p-value can be
+below one over this number. If fewer permutations exist, all are used, and there is a warning
+if they are too few for \code{level}.}
 
-\item{cluster_level}{Number between 0 and 1: the pointwise level that forms clusters.}
+\item{cluster_level}{Number between 0 and 1: the uncorrected level that a sample must reach to
+join a cluster. It affects which effects are found most easily, and is not the error rate.}
 
-\item{level}{Number between 0 and 1: the family-wise level at which clusters are shown.}
+\item{level}{Number between 0 and 1: a cluster counts as significant, and is shown, if its
+corrected p-value is at most this.}
 
-\item{family}{String. \code{"all"} corrects over all the times, time scales, bands and directions
-tested; \code{"direction"} corrects within each direction only.}
+\item{family}{String: what the p-values are corrected for. \code{"all"} corrects over all the times,
+time scales, bands and directions tested, and \code{"direction"} corrects within each direction
+only.}
 
-\item{bands}{Character vector of the bands to test, such as \code{"overall"}. The default is all.}
+\item{bands}{Character vector: the bands to test, named as they are printed, such as \code{"overall"}
+or \code{"32-64 Hz"}. The default is all.}
 
-\item{time_scales}{Positive numbers: the widths, in samples, over which \code{"flip"} smooths. Choose
-them before you see the result.}
+\item{time_scales}{Positive numbers: the widths, in samples, over which \code{"flip"} smooths. Small
+ones suit brief coupling, and large ones weak and lasting coupling. Choose them before you see
+the result.}
 
 \item{x, object}{The result of a cluster test.}
 
@@ -57,34 +64,50 @@ significant or not: \code{from}, \code{to}, \code{band}, \code{start} and \code{
 section needs.
 }
 \description{
-Finds stretches of time in which one channel drives another, overall and in each band, and gives
-each a p-value that is corrected for the whole family of tests. A cluster is a run of samples
-whose statistic is beyond the threshold that \code{cluster_level} sets, and its mass is the sum of the
-statistic less that threshold. The paper does not say what it permutes, so the schemes are this
-package's own; \code{vignette("method")} describes them.
+Is there coupling from one channel to another, when, and in which band? Give this function a
+fitted model. It finds the stretches of time with evidence of coupling, overall and in each band,
+and gives each a p-value that is corrected for everything that was tested. \code{\link[=msgranger]{msgranger()}} calls it
+for you.
 }
 \details{
-A significant cluster says that there is coupling in that direction somewhere in it. Its \code{start}
-and \code{end} are not confidence limits: smoothing spreads an effect by a few times the cluster's
-\code{time_scale}, also to before its true onset.
+It follows the logic of the cluster permutation tests for ERPs. A statistic measures the evidence
+for the link at each sample. A \emph{cluster} is a run of samples at which that statistic is above a
+threshold, and its \emph{mass} is the sum of the excess. Each cluster is then compared with the
+strongest clusters in permutations of the data, which hold no coupling.
 }
+\section{Reading the result}{
+
+A significant cluster says that there is coupling in that direction somewhere within it. Its
+\code{start} and \code{end} are not confidence limits. The test smooths over time, which spreads an effect
+by a few times the cluster's \code{time_scale}, also to before its true onset. Before you trust a
+cluster, check the model with \code{\link[=diagnose]{diagnose()}}.
+
+No one amount of smoothing suits both brief and lasting coupling, so several \code{time_scales} are
+tried. Where their clusters overlap, the strongest is reported. It is then widened through brief
+dips below the threshold, as far as that adds to its mass, but only over times that are in a
+cluster at some time scale. \code{start}, \code{end} and \code{mass} describe the widened cluster, and \code{p_value}
+belongs to the run from which it grew.
+}
+
 \section{Methods}{
 
-\code{"flip"} holds the link at zero, and smooths what is left of it in the target's residuals over
-each of the \code{time_scales}. It allows influence in the other direction, correlated noise and
-changing variance. With ten trials or more it flips the signs of whole trials. With fewer it
-reports the larger of two p-values, which is valid when either is: one flips the signs of single
-times, and the other permutes the residuals' trials or, with fewer than five trials, randomises
-their phases.
+Keep the default, \code{"flip"}, unless you have a reason not to. It predicts the target without the
+source, and asks whether the source's past explains the errors of that prediction. It stays valid
+when the target also drives the source, when the channels' noise is correlated, and when their
+variance changes over time.
 
-Where the clusters of several time scales overlap, the strongest is reported. It is then widened
-through dips below the threshold, as far as that adds to its mass, but only over times that are
-in a cluster at some time scale. \code{start}, \code{end} and \code{mass} are those of the widened cluster, and
-\code{p_value} is that of the run from which it grew.
+With ten trials or more, its permutations flip the signs of whole trials. Fewer trials allow too
+few such flips, so the test runs two other schemes and reports the larger p-value, which is valid
+if either scheme is. One flips the signs of single samples. The other shuffles the trials of the
+prediction errors or, with fewer than five trials, randomises their phases.
 
-\code{"shuffle"} permutes the source's trials, refits the model and takes the statistic of
-\code{\link[=granger]{granger()}}. It is exact when the source is independent of the other channels, which is a
-stronger null than no influence in one direction, and it costs a fit for each permutation.
+\code{"shuffle"} pairs the source's trials with the wrong trials of the other channels, fits the model
+again, and clusters the statistic of \code{\link[=granger]{granger()}}. It is slow, since each permutation needs a fit.
+It is exact when the source is independent of the other channels, which is more than having no
+influence on the target.
+
+The paper does not say what it permutes, so these schemes are the package's own.
+\code{vignette("method")} describes them.
 }
 
 \section{Where the test is not valid}{

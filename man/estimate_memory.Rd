@@ -17,10 +17,15 @@ estimate_memory(x, order, ...)
 A number: the peak memory in GB, beyond what R and \code{x} take already.
 }
 \description{
-Every fit and search makes this estimate first, and is refused if it is above the
-\code{memory_limit} of \code{\link[=vb_control]{vb_control()}}. The joint model of \eqn{d} channels with \eqn{P} terms each
+Will an analysis fit into your computer's memory? This function tells you without running it.
+Every fit and search makes the same estimate first, and is refused if it is above the
+\code{memory_limit} of \code{\link[=vb_control]{vb_control()}}. If it is too high, take fewer channels, shorter trials or a
+lower order, or change the \code{mode}.
+}
+\details{
+The number of channels matters most. With \eqn{d} channels of \eqn{P} terms each, the joint model
 keeps a symmetric matrix of side \eqn{d^2 P} for every sample while it works. The other modes
-keep one of side \eqn{d P} (\code{"equation"}) or \eqn{4 P} (\code{"pairwise"}) for each thread.
+keep matrices of side \eqn{d P} (\code{"equation"}) or \eqn{4 P} (\code{"pairwise"}) for each thread.
 }
 \examples{
 estimate_memory(simulate_example(), order = c(5, 5, 3, 1, 1))

@@ -4,7 +4,7 @@
 \alias{granger}
 \alias{as.data.frame.msgranger_granger}
 \alias{summary.msgranger_granger}
-\title{The pointwise test of Granger causality}
+\title{Follow the evidence for a link, sample by sample}
 \usage{
 granger(fit, from = NULL, to = NULL)
 
@@ -30,18 +30,21 @@ An object of class \code{msgranger_granger}. \code{as.data.frame()} gives \code{
 link's and band's largest statistic, its time, and the share of times below \code{level}.
 }
 \description{
-At each time, asks whether zero lies in the highest posterior density (HPD) region of the
-coefficients that carry \code{from} into the equation of \code{to}: all of them (\code{"overall"}), and those of
-each scale of a multiscale fit. With more than two channels the test is conditional on the
-others, unless the fit is pairwise.
+How does the evidence that one channel drives another rise and fall over the trial? This function
+asks at each time whether the link's coefficients differ from zero. It does so for all of them
+together (\code{"overall"}) and, in a multiscale fit, for each band. With more than two channels it
+allows for the others, unless the fit is pairwise.
 }
 \details{
-\code{p_value} is one minus the coverage of the smallest region that holds zero. It is a posterior
-statement about one time, not a calibrated p-value, and it is not corrected for the many times,
-bands and directions. Use \code{\link[=cluster_test]{cluster_test()}} for claims that you will publish.
+Use it to explore, and use \code{\link[=cluster_test]{cluster_test()}} for claims that you will publish. The \code{p_value} here
+is not corrected for the many times, bands and directions, and it is not a calibrated p-value
+either. It is a Bayesian statement about one time: a value of 0.01 means that zero lies on the
+edge of the region that holds the coefficients with 99\% probability, their highest posterior
+density (HPD) region.
 
-A band is a scale of the \emph{source's} past, not the frequency at which the target responds; see
-\code{\link[=granger_spectrum]{granger_spectrum()}} for the difference. A scale of order zero has no coefficients and no rows.
+A band names the frequencies of the \emph{source's} past that help the prediction. The target may
+respond at another frequency; \code{\link[=granger_spectrum]{granger_spectrum()}} explains the difference. A scale of order zero
+has no coefficients, so it has no rows.
 }
 \examples{
 fit <- fit_msbss(simulate_example(n_trials = 10), order = c(1, 1, 1, 1))

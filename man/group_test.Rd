@@ -2,7 +2,7 @@
 % Please edit documentation in R/infer-group.R
 \name{group_test}
 \alias{group_test}
-\title{Cluster inference over subjects}
+\title{Test coupling over a group of subjects}
 \usage{
 group_test(
   fits,
@@ -35,47 +35,61 @@ An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]
 \code{effect}: the mean strength in the cluster, less that of \code{reference}.
 }
 \description{
-Tests whether coupling is present in the population that the subjects come from, or whether its
-strength differs between two conditions or two groups. Subjects are random effects: each gives
-one strength for each time and band, and counts once however many trials it has. P-values are
-corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any fit has no data is left out of all.
+Is there coupling in the population that your subjects come from? Is it stronger in one
+condition, or in one group? Fit each subject on their own, and give the fits to this function as
+a list.
 }
 \details{
 \tabular{llll}{
-   Design \tab Call \tab Null hypothesis \tab Resamples \cr
-   One group \tab \code{group_test(fits)} \tab No coupling \tab Sign flips of subjects \cr
-   Paired \tab \code{group_test(a, b, paired = TRUE)} \tab Equal mean strength \tab Sign flips of differences \cr
-   Two groups \tab \code{group_test(a, b)} \tab Equal mean strength \tab Permutations and sign flips \cr
+   Question \tab Call \tab Null hypothesis \tab What is permuted \cr
+   Is there coupling? \tab \code{group_test(fits)} \tab No coupling \tab Subjects' signs \cr
+   Do conditions differ? \tab \code{group_test(a, b, paired = TRUE)} \tab Equal strength \tab Differences' signs \cr
+   Do groups differ? \tab \code{group_test(a, b)} \tab Equal strength \tab Groups, and signs \cr
 }
 
 
-Two groups are compared by Welch's t, and get the larger of two p-values: permutations are exact
-when the groups are alike, and sign flips allow one to be noisier.
-
-For one group or pairs the smallest p-value of \code{n} subjects is \code{2 / 2^n}, so level 0.05 needs six
-subjects, and good power needs more. The result says when they are few. These two tests keep
-their level even if one subject has an effect of any size.
+Each subject gives one strength for each time and band, and counts once however many trials they
+have; that is, subjects are random effects. The test compares the mean strength. Its result is a
+table of clusters, with p-values that are corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any
+fit has no data is left out of all.
 }
+\section{How many subjects}{
+
+Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of \code{n}
+subjects is \code{2 / 2^n}. So level 0.05 needs six subjects, and good power needs more; the result
+says when they are few. These two tests keep their error rate even if one subject has an effect
+of any size.
+
+Two groups need four subjects in each. They are compared by Welch's t, and get the larger of two
+p-values. One comes from exchanging subjects between the groups, which is exact when the groups
+are alike. The other comes from flipping signs, which allows one group to be noisier.
+}
+
 \section{Strength}{
 
-The strength of a link is the variance that its coefficients explain in the target, as a share of
-the target's noise variance, at the source's mean power. It ignores the coefficients' signs and
-the channels' units. Its estimate multiplies the coefficients from two halves of the trials, so
-trial counts do not bias it; each fit needs 6 trials. The two conditions of a pair are measured
-at their average source power and noise, so the overall level of neither makes them differ. In
-two groups each subject has its own, so a stronger source or a quieter target is a stronger link.
+A coefficient can be positive in one subject and negative in another, so the test compares
+strengths instead. The strength of a link is the variance that it explains in the target, as a
+share of the target's noise variance, when the source has its mean power. It does not depend on
+the channels' units. It is estimated from the product of two halves of the trials, so subjects
+with few trials do not get larger values.
 
-For a difference, all fits are smoothed alike over time, whatever each time tells of them.
-Otherwise a burst of power in one condition alone would sharpen its estimate of a changing
-coupling, and pass for a difference. Such a burst can still raise the error a little.
+In a paired test, both conditions are measured at their average source power and noise, so a
+condition does not look more coupled just because its signals are larger overall. In two groups
+each subject has their own. There a stronger source or a quieter target does count as a stronger
+link, so compare the groups' power too.
+
+When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
+burst of power in one condition would make a changing coupling look sharper there, and that would
+pass for a difference. Such a burst can still raise the error rate a little;
+\code{vignette("accuracy")} has the figures.
 }
 
 \section{Different orders}{
 
-Fewer trials lead to lower orders, and a lower order to a lower strength. So if the orders
-differ, subjects are fitted again at the smallest order that contains them all, and the result
-says so. A band that no subject has is not tested. All fits must have the same kind of model,
-channels, sampling rate and time axis.
+All fits must have the same kind of model, channels, sampling rate and time axis, but their
+orders may differ. Subjects with fewer trials tend to get lower orders, and a lower order gives a
+lower strength. So if the orders differ, the subjects are fitted again at the smallest order that
+contains them all, and the result says so. A band that no subject has is not tested.
 }
 
 \examples{

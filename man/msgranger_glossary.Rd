@@ -20,19 +20,27 @@ common reference. It gives false links, often in both directions.
 \section{Models}{
 
 \itemize{
-\item \strong{BSS}: the Bayesian state space model, which predicts each channel from the last samples, or
-\emph{lags}, of all channels. Its coefficients change over time. See \code{\link[=fit_bss]{fit_bss()}}.
-\item \strong{MSBSS}: the multiscale BSS, which predicts from the scales of the past instead.
-\item \strong{Scale}: one octave of a signal, from \code{\link[=atrous]{atrous()}}. Scale 1 is the finest, from a quarter to
-half of the sampling rate. The \strong{smooth} is all that lies below the last scale.
-\item \strong{Term}: one predictor that each channel contributes: a lag, or a past value of a scale.
-\item \strong{Order}: the number of terms. For MSBSS it has a number for each scale and a last one for the
+\item \strong{BSS}: the Bayesian state space model, or \emph{lag model}. It is a regression that predicts each
+channel from the last few samples, or \strong{lags}, of all channels. See \code{\link[=fit_bss]{fit_bss()}}.
+\item \strong{Coefficient}: the weight that the prediction gives to one past value. "State space" means
+that the coefficients may drift over the trial, and their course over time is their \strong{path}.
+\item \strong{MSBSS}: the \emph{multiscale} BSS. It first splits the past into frequency bands, so that each
+coefficient belongs to one band.
+\item \strong{Scale}: one such band, an octave wide, from \code{\link[=atrous]{atrous()}}. Scale 1 is the highest, from a
+quarter to half of the sampling rate. The \strong{smooth} is all that lies below the last scale.
+\item \strong{Term}: one past value that each channel contributes to a prediction. It is a lag, or a past
+value of a scale.
+\item \strong{Order}: the number of terms. MSBSS has a number for each scale and a last one for the
 smooth, so \code{c(2, 1, 1)} has two scales.
-\item \strong{Mode}: whether channels are fitted jointly, one target at a time, or in pairs.
-\item \strong{Noise}: what the model cannot predict. Its level is \emph{varying} or \emph{constant} over time, and
-its estimates are the \strong{residuals}.
-\item \strong{Free energy}: a lower bound on the log evidence for a model, in \strong{nats} (units of the
-natural logarithm). Higher is better, among fits to the same samples. See \code{\link[=select_order]{select_order()}}.
+\item \strong{Mode}: whether the channels are fitted all together, one target at a time, or in pairs.
+\item \strong{Noise}: the part of a signal that the model cannot predict. Its level is either \emph{varying} or
+\emph{constant} over time. The \strong{residuals} are the errors of the prediction, which estimate it.
+\item \strong{Prior} and \strong{posterior}: what the model assumes about a coefficient before it sees the
+data, and what it concludes afterwards. A \strong{credible interval} holds the coefficient with a
+stated posterior probability.
+\item \strong{Free energy}: a score for a model that rewards good prediction and charges for complexity,
+as BIC does. Higher is better, among fits to the same samples. It is a lower bound on the log
+evidence, in \strong{nats} (units of the natural logarithm). See \code{\link[=select_order]{select_order()}}.
 }
 }
 

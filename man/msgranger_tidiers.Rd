@@ -49,9 +49,10 @@
 A data frame.
 }
 \description{
-\code{tidy()} gives the table of \code{as.data.frame()}, with the column names that broom uses: \code{p.value},
-\code{std.error}, \code{conf.low} and \code{conf.high}. \code{glance()} gives one row that describes a fit, a search,
-a cluster test or a whole analysis.
+Use these to take a result into your own tables or figures. \code{tidy()} gives the same table as
+\code{as.data.frame()}, with the column names that the broom package uses: \code{p.value}, \code{std.error},
+\code{conf.low} and \code{conf.high}. \code{glance()} gives one row that describes a fit, a search, a cluster
+test or a whole analysis, which is handy for a table of subjects.
 }
 \examples{
 fit <- fit_bss(simulate_example(n_trials = 10), order = 2)

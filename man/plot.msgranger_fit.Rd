@@ -55,18 +55,22 @@ printed, so inside a loop or a function use \code{print(plot(x))}. Its text suit
 mm wide.
 }
 \description{
-For a fit, \code{type} chooses what is drawn:
+These plots let you look inside an analysis. For a fit, \code{type} chooses the question:
 \itemize{
-\item \code{"coefficients"}: the posterior mean of each coefficient over time, with its pointwise credible
-interval, in the units of the data.
-\item \code{"noise"}: the noise's standard deviation over time, as the root mean square over the trials. A
-pairwise fit has a line for each of a channel's partners.
-\item \code{"trace"}: the free energy after each pass of the smoother, summed over equations or pairs.
+\item \code{"coefficients"} shows how each coefficient changes over the trial, in the units of the data.
+The shaded credible interval holds for one time at a time, so some times leave out zero by
+chance.
+\item \code{"noise"} shows how the unpredictable part of each channel changes in size. It draws the
+noise's standard deviation, as the root mean square over the trials. A pairwise fit has a line
+for each of a channel's partners.
+\item \code{"trace"} shows whether the fit has converged. It draws the free energy after each pass through
+the data, summed over equations or pairs, which should level off.
 }
 }
 \details{
-The result of \code{\link[=granger]{granger()}} is drawn as \eqn{-\log_{10} p} over time, for each link and band. The
-result of \code{\link[=select_order]{select_order()}} is drawn as each candidate's free energy, less the best of its step.
+The result of \code{\link[=granger]{granger()}} is drawn as \eqn{-\log_{10} p} over time for each link and band, so
+higher means more evidence. The result of \code{\link[=select_order]{select_order()}} is drawn as each candidate's free
+energy less that of the best in its step, so the chosen candidate is at zero.
 }
 \examples{
 selection <- select_order(downsample(simulate_example(n_trials = 10), 2), max_scales = 2)

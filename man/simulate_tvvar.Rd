@@ -3,7 +3,7 @@
 \name{simulate_tvvar}
 \alias{simulate_tvvar}
 \alias{simulate_example}
-\title{Simulate a time-varying vector autoregression}
+\title{Simulate trials with known coupling}
 \usage{
 simulate_tvvar(
   coefficients,
@@ -21,42 +21,49 @@ simulate_tvvar(
 simulate_example(n_trials = 28, strength = 0.4)
 }
 \arguments{
-\item{coefficients}{A numeric array, to x from x lag if constant (a matrix, for one lag) or time
-x to x from x lag. Or a function that takes the share of the trial gone by, \eqn{t / T}, and
-gives the constant form.}
+\item{coefficients}{The weights, in one of three forms. Constant ones are a numeric array of to x
+from x lag, or a matrix if there is one lag; \verb{[2, 1]} is then the effect of channel 1 on
+channel 2. Changing ones are an array of time x to x from x lag. Or give a function that takes
+the share of the trial that has gone by, up to 1, and returns the constant form for that time.}
 
-\item{n_samples}{Whole number of samples in a trial. A four-way array gives its own.}
+\item{n_samples}{Whole number of samples in a trial. It is not needed with a four-way array.}
 
-\item{n_trials}{Whole number of trials.}
+\item{n_trials}{Whole number of trials, which are independent.}
 
-\item{noise}{The innovations' covariance matrix, or one positive number: the variance of
-independent innovations.}
+\item{noise}{The covariance matrix of the noise that is added at each sample, or one positive
+number: its variance, if it is independent between channels.}
 
-\item{noise_scale}{Positive numbers that multiply the innovations: one, one for each sample, or a
-time x channel matrix.}
+\item{noise_scale}{Positive numbers that multiply the noise: a single one, one for each sample,
+or a time x channel matrix.}
 
-\item{df}{Number above 2: the degrees of freedom of multivariate t innovations, whose scale
-matrix is \code{noise}. \code{Inf} gives normal ones.}
+\item{df}{Number above 2. \code{Inf} gives normal noise. A finite value gives noise with heavier
+tails: multivariate t with these degrees of freedom, and with \code{noise} as its scale matrix.}
 
 \item{sampling_rate, start}{Numbers: the rate in Hz, and the first sample's time in seconds.}
 
 \item{channels}{Character vector of names, or \code{NULL} for those of the \code{to} dimension, if any.}
 
-\item{burn_in}{Whole number of samples.}
+\item{burn_in}{Whole number: how many samples each trial runs before its first, with that first
+sample's coefficients and noise, so that it does not start from rest.}
 
-\item{strength}{Number: the coupling's coefficient.}
+\item{strength}{Number: the coefficient with which \code{A} drives \code{B}. Zero gives no coupling.}
 }
 \value{
 Epochs; see \code{\link[=as_epochs]{as_epochs()}}.
 }
 \description{
-\code{simulate_tvvar()} draws independent trials that share a path of coefficients. Before its first
-sample each trial runs for \code{burn_in} samples with that sample's coefficients and noise.
+Use simulated trials to learn the package, or to see whether a design like yours could find the
+coupling that you expect.
 }
 \details{
-\code{simulate_example()} draws a recording of the paper's shape: 2.25 s at 512 Hz, from 0.25 s before
-a stimulus. The 32-64 Hz scale of channel \code{A} drives channel \code{B} from 0.5 to 1 s. Nothing else is
-coupled, but both channels have an evoked response and a burst of noise after the stimulus.
+\code{simulate_example()} gives a ready-made recording of the same shape as the paper's: 2.25 s at 512
+Hz, from 0.25 s before a stimulus. The 32-64 Hz band of channel \code{A} drives channel \code{B} from 0.5
+to 1 s. Nothing else is coupled, but both channels have an evoked response and a burst of noise
+after the stimulus.
+
+\code{simulate_tvvar()} lets you set the coupling yourself. Each new sample is a weighted sum of the
+last samples of all channels, plus noise; this is a time-varying vector autoregression. The
+weights are the \code{coefficients}, and all trials share them.
 }
 \examples{
 # x drives y in the second half of each trial

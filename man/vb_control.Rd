@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-control.R
 \name{vb_control}
 \alias{vb_control}
-\title{Settings of the optimiser}
+\title{Set the threads, the memory limit and how long a fit runs}
 \usage{
 vb_control(
   tolerance = NULL,
@@ -13,14 +13,14 @@ vb_control(
 )
 }
 \arguments{
-\item{tolerance}{Positive number. The default is 0.001 nats for the accelerated method, and the
-paper's relative change of 0.0001 for the plain one.}
+\item{tolerance}{Positive number: when to stop. The default is a gain of 0.001 nats for the
+accelerated method, and the paper's relative change of 0.0001 for the plain one.}
 
-\item{max_iterations}{Whole number: the most passes of the smoother in one fit. If the last does
-not gain, one more returns to the best point.}
+\item{max_iterations}{Whole number: the most passes through the data in one fit. If the last pass
+makes the fit no better, one more returns to the best point.}
 
-\item{threads}{Whole number: the threads that share candidates, equations, pairs and
-permutations. Results do not depend on it.}
+\item{threads}{Whole number: how many cores to use. They share the candidate orders, equations,
+pairs and permutations. The results do not depend on it.}
 
 \item{method}{String: \code{"accelerated"} or \code{"plain"}.}
 
@@ -31,14 +31,18 @@ starts. \code{Inf} lifts the limit.}
 An object of class \code{msgranger_control}, for the \code{control} argument of \code{\link[=fit_bss]{fit_bss()}}.
 }
 \description{
-The accelerated method takes a few steps of variational Bayes EM (VB-EM), then climbs the same
-free energy by L-BFGS until less than \code{tolerance} nats are left to gain. The plain method is the
-paper's: VB-EM until the free energy changes by less than \code{tolerance} times its size, which is
-often many nats short of the optimum.
+Use this to give an analysis more cores or more memory, or to let a fit that has not converged
+run longer. Pass the result as the \code{control} argument of \code{\link[=msgranger]{msgranger()}} or of a fit.
 }
 \details{
-Work that lasts more than two seconds shows its progress in an interactive session, but not
-under knitr. \code{options(msgranger.progress = TRUE)} or \code{FALSE} overrides that.
+A fit improves its estimates step by step, until its score, the free energy, stops rising. The
+default, \code{"accelerated"}, stops when less than \code{tolerance} is left to gain. \code{"plain"} is the
+paper's variational Bayes EM. It stops when a step changes the free energy by less than
+\code{tolerance} times its size, which is often well short of the best fit. \code{vignette("method")}
+describes both.
+
+Work that lasts more than two seconds shows its progress in an interactive session, but not under
+knitr. Set \code{options(msgranger.progress = TRUE)} or \code{FALSE} to override that.
 }
 \examples{
 vb_control(threads = 1)

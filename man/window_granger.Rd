@@ -40,16 +40,21 @@ An object of class \code{msgranger_granger}, with the methods of \code{\link[=gr
 F on \code{df} and \code{df_residual} degrees of freedom.
 }
 \description{
-The baseline of Cekic et al. (2018), after Ding et al. (2000). A window slides by one sample. In
-each, a vector autoregression is fitted by least squares to all trials, and an F test asks
-whether the lags of \code{from} help to predict \code{to}, given the lags of all other channels.
+What would the classical analysis find in your data? This function runs the sliding-window method
+of Ding et al. (2000), with which Cekic et al. (2018) compare their model. Use it for such a
+comparison, and \code{\link[=msgranger]{msgranger()}} for your own claims.
 }
 \details{
-A window holds \code{window} predicted samples of each trial; their lags may lie before it. Channels
-are centred once, so there is no intercept. A sample is left out when it or one of its lags is
-\code{NA}, and a window that is left with too few, or whose channels are flat or dependent, gives
-\code{NA}. The p-values are not corrected for the many windows and directions, and they assume that
-the noise is constant within a window and over trials.
+A window moves through the trial, one sample at a time. In each position, every channel is
+regressed on the last samples of all channels, by least squares over all trials. An F test then
+asks whether the past of \code{from} helps to predict \code{to}, beyond the past of the other channels. The
+p-values are not corrected for the many windows and directions. They also assume that the noise
+is constant within a window and over trials.
+
+A window holds \code{window} predicted samples of each trial, and the samples that predict them may
+lie before it. The channels are centred once, so the regression has no intercept. A sample is
+left out when it or one of its lags is \code{NA}. A window gives \code{NA} if it is left with too few
+samples, or if its channels are flat or linearly dependent.
 }
 \examples{
 baseline <- window_granger(simulate_example(n_trials = 10), window = 51)
