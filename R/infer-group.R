@@ -7,7 +7,7 @@
 #' | Question | Call | Null hypothesis | What is permuted |
 #' |---|---|---|---|
 #' | Is there coupling? | `group_test(fits)` | No coupling | Subjects' signs |
-#' | Do conditions differ? | `group_test(a, b, paired = TRUE)` | Equal strength | Differences' signs |
+#' | Do conditions differ? | `group_test(a, b, paired = TRUE)` | Equal strength | Pairs' signs |
 #' | Do groups differ? | `group_test(a, b)` | Equal strength | Groups, and signs |
 #'
 #' Each subject gives one strength for each time and band, and counts once however many trials they

@@ -43,7 +43,7 @@ a list.
 \tabular{llll}{
    Question \tab Call \tab Null hypothesis \tab What is permuted \cr
    Is there coupling? \tab \code{group_test(fits)} \tab No coupling \tab Subjects' signs \cr
-   Do conditions differ? \tab \code{group_test(a, b, paired = TRUE)} \tab Equal strength \tab Differences' signs \cr
+   Do conditions differ? \tab \code{group_test(a, b, paired = TRUE)} \tab Equal strength \tab Pairs' signs \cr
    Do groups differ? \tab \code{group_test(a, b)} \tab Equal strength \tab Groups, and signs \cr
 }
 
