@@ -53,6 +53,18 @@ core_wald <- function(problem, parts, runner) {
     .Call(`_msgranger_core_wald`, problem, parts, runner)
 }
 
+core_band_filters <- function(low, high, most_lags) {
+    .Call(`_msgranger_core_band_filters`, low, high, most_lags)
+}
+
+core_frequency_test <- function(linked, search, scheme, runner) {
+    .Call(`_msgranger_core_frequency_test`, linked, search, scheme, runner)
+}
+
+core_effects <- function(linked, search, scheme, runs, level, runner) {
+    .Call(`_msgranger_core_effects`, linked, search, scheme, runs, level, runner)
+}
+
 core_largest_root <- function(lags) {
     .Call(`_msgranger_core_largest_root`, lags)
 }

@@ -1,6 +1,6 @@
 # Where and how the main job writes.
 
-#' The paths of the table and the figure, once it is clear that they can be written
+#' The paths of the tables and figures, once it is clear that they can be written
 #' @param folder String. It is made if need be.
 #' @param input String: the file that was read, or `NULL` for the example.
 #' @noRd
@@ -11,7 +11,7 @@ job_files <- function(folder, input) {
     abort("output", "Cannot write to the folder ", enumerate(folder), ". Give another `output`.")
   }
   stem <- tools::file_path_sans_ext(basename(input %||% "example"))
-  files <- paste0(folder, "/", stem, "-clusters.", c("csv", "png"))
+  files <- paste0(folder, "/", stem, rep(c("-clusters.", "-findings."), each = 2L), c("csv", "png"))
   # The names differ from the input's, but the input may be a link to one of them.
   is_input <- normalizePath(files, mustWork = FALSE) %in% normalizePath(as.character(input))
   taken <- files[is_input | dir.exists(files)]

@@ -1,4 +1,4 @@
-# The main job: from a file, or the simulated example, to the clusters' table and figure.
+# The main job: from a file, or the simulated example, to the findings' table and figure.
 
 #' Run the job from a command line
 #' @param args Character vector: see `job_usage()`.
@@ -36,9 +36,12 @@ run_job <- function(request) {
     print(result)
     replace_files(files, list(
       function(path) write_text_table(as.data.frame(result), path),
+      function(path) write_job_figure(result, x, path, default_plot_type(result$clusters$links)),
+      function(path) write_text_table(findings(result), path),
       function(path) write_job_figure(result, x, path)
     ))
-    writeLines(c("", paste(c("Table: ", "Figure:"), files)))
+    labels <- c("Findings:", "Their figure:", "Clusters in bands:", "Their figure:")
+    writeLines(c("", paste(format(labels), files[c(3L, 4L, 1L, 2L)])))
   })
 }
 
@@ -121,13 +124,14 @@ crop_job_data <- function(x, crop) {
 }
 
 #' Draw the result of the epochs `x`, with a line at time 0
+#' @param type As for `autoplot.msgranger_result()`.
 #' @noRd
-write_job_figure <- function(result, x, path) {
+write_job_figure <- function(result, x, path, type = NULL) {
   timed <- default_plot_type(result$clusters$links) != "network" # a network has no time axis
   marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
-  figure <- autoplot(result, events = if (marked) 0)
+  figure <- autoplot(result, type, events = if (marked) 0)
   panels <- ggplot2::ggplot_build(figure)$layout$layout
-  inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4))
+  inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4.5))
   # A graphics device reads its path as a format, and does not report a full disk.
   draft <- tempfile(fileext = ".png")
   on.exit(unlink(draft))

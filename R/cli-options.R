@@ -42,6 +42,8 @@ job_options <- function() {
       "noise", "NAME", "varying or constant over time",
       "from", "NAME,...", "test only the links from these channels",
       "to", "NAME,...", "test only the links to these channels",
+      "bands", "NAME=FROM-TO,...", "test only these bands, in Hz, such as theta=4-8,alpha=8-13",
+      "max-delay", "NUMBER", "the longest delay to look for (default: 0.1)",
       "method", "NAME", "flip or shuffle: how trials are permuted",
       "n-permutations", "NUMBER", "the number of permutations",
       "cluster-level", "NUMBER", "the pointwise level at which clusters form",
@@ -73,9 +75,9 @@ job_usage <- function(command) {
   c(
     paste("Usage:", command, "[FILE [CHANNEL ...]] [OPTION ...]"),
     "",
-    "Finds when, in which band and in which direction one channel drives another. Prints the",
-    "clusters, and writes them as a table (CSV) and a figure (PNG) that are named after FILE.",
-    "Without FILE it analyses a simulated example. Times are in seconds.",
+    "Finds when, at which frequencies and in which direction one channel drives another. Prints",
+    "the findings, and writes tables (CSV) and figures (PNG) that are named after FILE. Without",
+    "FILE it analyses a simulated example. Times are in seconds.",
     unlist(lapply(names(titles), section)),
     "",
     "Examples:",
@@ -142,6 +144,10 @@ read_job_value <- function(text, form) {
     "ROLE=NAME,..." = if (all(grepl(".=.", parts))) {
       names <- sub("^[^=]*=", "", parts)
       stats::setNames(replace(names, names == "NA", NA), sub("=.*", "", parts))
+    },
+    "NAME=FROM-TO,..." = if (all(grepl(".=[0-9]*[.]?[0-9]+-[0-9]*[.]?[0-9]+$", parts))) {
+      edges <- strsplit(sub(".*=", "", parts), "-", fixed = TRUE)
+      stats::setNames(lapply(edges, as.numeric), sub("=[^=]*$", "", parts))
     },
     "NUMBER" = numeric(length(numbers) == 1L),
     "NUMBER,..." = numeric(TRUE),

@@ -35,7 +35,7 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   window <- baseline_samples(fit, if (!missing(baseline)) baseline)
   links <- link_names(fit$channels, choose_links(fit$channels, from, to))
-  plan <- test_plan(options, fit$order, fit$epochs$sampling_rate)
+  plan <- fit_plan(options, fit)
   check_trial_count(trial_count(fit), "the fit")
   linked <- linked_problem(fit, locate_links(fit, links))
   check_baseline_data(linked, window)
@@ -52,7 +52,9 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
       "change from the baseline of ", describe_window(used), "; cluster mass, by ",
       count_of(nrow(signs), "sign flip"), " of trials"
     ),
-    resample = function(runner) core_baseline_test(linked, window, plan, signs, runner),
+    resample = function(runner) {
+      resample_bands(plan, function(plan) core_baseline_test(linked, window, plan, signs, runner))
+    },
     facts = c(Caution = caution), effects = effects
   ))
   replace_fields(clusters, baseline = used)

@@ -22,6 +22,17 @@
 #' cluster at some time scale. `start`, `end` and `mass` describe the widened cluster, and `p_value`
 #' belongs to the run from which it grew.
 #'
+#' @section Bands that you name:
+#' The model's own bands are octaves of its coefficients. They overlap widely, and coupling through
+#' a 10 Hz rhythm need not show in the band that holds 10 Hz. To ask about frequencies, name them:
+#' `bands = list(theta = c(4, 8), alpha = c(8, 13))`. The test then asks whether what is new in the
+#' source within that band predicts the target. Do not band-pass the data first: that spoils any
+#' Granger causality, and the bands need no new fit.
+#'
+#' A band must end below half the sampling rate, begin at one cycle a trial or more, and be at least
+#' two cycles a trial wide. Its edges are soft, so a strong effect can also reach a neighbouring
+#' band. [findings()] of [msgranger()] says where the effect peaks.
+#'
 #' @section Methods:
 #' Keep the default, `"flip"`, unless you have a reason not to. It predicts the target without the
 #' source, and asks whether the source's past explains the errors of that prediction. It stays valid
@@ -78,11 +89,12 @@
 #' @param family String: what the p-values are corrected for. `"all"` corrects over all the times,
 #'   time scales, bands and directions tested, and `"direction"` corrects within each direction
 #'   only.
-#' @param bands Character vector: the bands to test, named as they are printed, such as `"overall"`
-#'   or `"32-64 Hz"`. The default is all.
-#' @param time_scales Positive numbers: the widths, in samples, over which `"flip"` smooths. Small
-#'   ones suit brief coupling, and large ones weak and lasting coupling. Choose them before you see
-#'   the result.
+#' @param bands The bands to test. Either a named list of lower and upper edges in Hz, such as
+#'   `list(theta = c(4, 8), alpha = c(8, 13))`; or a character vector of the model's own bands as
+#'   they are printed, such as `"overall"` or `"32-64 Hz"`. The default is all of the model's.
+#' @param time_scales Positive numbers: the widths over which `"flip"` smooths, in samples or, for
+#'   bands that you name, in tenths of the band's cycle. Small ones suit brief coupling, and large
+#'   ones weak and lasting coupling. Choose them before you see the result.
 #' @param x,object The result of a cluster test.
 #' @param row.names,optional,... Not used.
 #' @return An object of class `msgranger_clusters`. `as.data.frame()` gives a row for every cluster,
@@ -103,19 +115,44 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
   fit <- unwrap(fit, "fit")
   method <- check_choice(method, c("flip", "shuffle"))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
+  test_bands(fit, from, to, method, options)$clusters
+}
+
+#' Run the test of `cluster_test()`
+#' @param options The result of `test_options()`.
+#' @return A list: the `clusters`, and the `links`, `plan`, `scheme` of flips and `scored` clusters
+#'   that they come from.
+#' @noRd
+test_bands <- function(fit, from, to, method, options) {
+  check_method_suits(method, options$bands)
   links <- fit_links(fit, from, to)
-  plan <- test_plan(options, fit$order, fit$epochs$sampling_rate)
+  plan <- fit_plan(options, fit)
   if (method == "shuffle") plan$time_scales <- NA_real_
-  test <- if (method == "flip") flip_test else shuffle_test
-  run_test(list(fit), link_names(fit$channels, links), plan, test(fit, links, plan))
+  test <- if (method == "flip") flip_test(fit, links, plan) else shuffle_test(fit, links, plan)
+  scored <- resample_test(fit, links, test)
+  list(
+    clusters = run_test(list(fit), link_names(fit$channels, links), plan, test, scored),
+    links = links, plan = plan, scheme = test$scheme, scored = scored
+  )
+}
+
+check_method_suits <- function(method, bands) {
+  if (method == "shuffle" && is.list(bands)) {
+    abort(
+      "argument", "`method = \"shuffle\"` can test only the model's own bands. For `bands` in Hz, ",
+      "use `method = \"flip\"`."
+    )
+  }
 }
 
 flip_test <- function(fit, links, plan) {
   linked <- linked_problem(fit, links)
   scheme <- flip_scheme(linked, plan$n_permutations)
   list(
-    name = paste("cluster mass, by", scheme$name),
-    resample = function(runner) core_flip_test(linked, plan, scheme, runner),
+    name = paste("cluster mass, by", scheme$name), scheme = scheme,
+    resample = function(runner) {
+      resample_bands(plan, function(plan) core_flip_test(linked, plan, scheme, runner))
+    },
     facts = c(Note = if (trial_count(fit) < 5L) {
       paste(
         "with fewer than five trials the test assumes that the noise keeps one spectrum; around a",

@@ -13,14 +13,15 @@ new_clusters <- function(scored, links, time, plan, facts) {
   link <- rep(seq_along(found), vapply(found, nrow, 0L))
   found <- do.call(rbind, found)
   p_value <- numeric(length(link))
-  for (members in if (plan$family == "all") list(seq_along(scored)) else seq_along(scored)) {
+  for (members in family_members(plan$family, length(scored))) {
     rows <- link %in% members
     p_value[rows] <- family_p_values(found[rows, -(1:5), drop = FALSE], scored[members])
   }
+  stretch <- plan$stretch[found[, 1L]] %||% 1
   columns <- list(
     from = links$from[link], to = links$to[link], band = factor(bands[found[, 1L]], bands),
     start = time[found[, 3L]], end = time[found[, 4L]], mass = found[, 5L], p_value = p_value,
-    time_scale = plan$time_scales[found[, 2L]] / plan$sampling_rate
+    time_scale = plan$time_scales[found[, 2L]] * stretch / plan$sampling_rate
   )
   statistic <- array(
     unlist(lapply(scored, `[[`, "statistic")), c(length(time), length(bands), nrow(links)),
@@ -37,7 +38,14 @@ new_clusters <- function(scored, links, time, plan, facts) {
     ),
     "clusters"
   )
+  clusters$limits <- plan$limits
   note_few_permutations(clusters)
+}
+
+#' The links that are corrected for each other, as a list of their numbers
+#' @noRd
+family_members <- function(family, n_links) {
+  if (family == "all") list(seq_len(n_links)) else as.list(seq_len(n_links))
 }
 
 #' The share of resamples whose largest score reaches each cluster's, by the most cautious scheme
@@ -46,20 +54,37 @@ new_clusters <- function(scored, links, time, plan, facts) {
 family_p_values <- function(scores, scored) {
   p_value <- numeric(nrow(scores))
   for (scheme in seq_len(ncol(scores))) {
-    largest <- sort(do.call(pmax, lapply(scored, function(link) link$null_scores[[scheme]])))
-    below <- findInterval(scores[, scheme] - 1e-8, largest) # a tie must not be lost to rounding
-    p_value <- pmax(p_value, (length(largest) - below) / length(largest))
+    p_value <- pmax(p_value, share_reaching(scores[, scheme], largest_scores(scored, scheme)))
   }
   p_value
 }
 
+largest_scores <- function(scored, scheme) {
+  do.call(pmax, lapply(scored, function(link) link$null_scores[[scheme]]))
+}
+
+share_reaching <- function(scores, largest) {
+  below <- findInterval(scores - 1e-8, sort(largest)) # a tie must not be lost to rounding
+  (length(largest) - below) / length(largest)
+}
+
+#' The bands of a plan or of a cluster test, with the edges of named ones
+#' @noRd
+describe_bands <- function(x) {
+  labels <- rownames(x$bands) %||% x$bands
+  if (!is.null(x[["limits"]])) {
+    edges <- apply(x$limits, 1L, describe_hz)
+    labels <- ifelse(labels == edges, labels, paste(labels, "at", edges))
+  }
+  count <- if (length(labels) > 1L) paste(length(labels), "bands") else "one band"
+  paste0(count, " (", toString(labels), ")")
+}
+
 describe_family <- function(plan, n_links) {
-  n_bands <- nrow(plan$bands)
   covered <- c(
     "all times",
     if (length(plan$time_scales) > 1L) count_of(length(plan$time_scales), "time scale"),
-    if (n_bands > 1L) paste0(n_bands, " bands (", toString(rownames(plan$bands)), ")"),
-    if (n_bands == 1L) paste0("one band (", rownames(plan$bands), ")"),
+    describe_bands(plan),
     if (plan$family == "all") count_of(n_links, "direction")
   )
   paste0(
@@ -133,3 +158,11 @@ cluster_facts <- function(x) {
 #' Whether clusters come from a test of a difference or of a group, not from `cluster_test()`
 #' @noRd
 has_effects <- function(clusters) "effect" %in% names(clusters$table)
+
+#' The edges of a cluster test's bands, in Hz: a row for each, which is `NA` for "overall"
+#' @noRd
+band_limits <- function(clusters) {
+  clusters[["limits"]] %||% t(vapply(strsplit(clusters$bands, "-| Hz"), function(parts) {
+    if (length(parts) == 2L) as.numeric(parts) else c(NA_real_, NA_real_)
+  }, numeric(2L)))
+}

@@ -84,7 +84,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     check_order(order, model)
   }
   fits <- lapply(setups, fit_setup, order)
-  plan <- test_plan(options, order, x$sampling_rate)
+  plan <- fit_plan(options, fits[[1L]])
   gaps <- shared_gaps(fits, links)
   linked <- lapply(fits, comparable_problem, links, gaps)
   signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), plan$n_permutations)
@@ -95,7 +95,11 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
       sides[1L], " minus ", sides[2L], "; cluster mass, by ",
       count_of(nrow(signs), "sign flip"), " of trials"
     ),
-    resample = function(runner) core_contrast_test(shared[[1L]], shared[[2L]], plan, signs, runner),
+    resample = function(runner) {
+      resample_bands(plan, function(plan) {
+        core_contrast_test(shared[[1L]], shared[[2L]], plan, signs, runner)
+      })
+    },
     facts = c(Note = gaps$note, Caution = caution),
     effects = lapply(link_strengths(linked, fits[[1L]], plan), function(x) x[1L, ] - x[2L, ])
   ))

@@ -75,7 +75,13 @@ comparable_problem <- function(fit, links, gaps) {
 #'   within each band within each time scale.
 #' @noRd
 link_strengths <- function(linked, fit, plan, alike = FALSE) {
-  with_runner("Measuring", length(linked[[1L]]$part), fit$control$threads, function(runner) {
-    core_strengths(linked, plan, alike, runner)
+  n_links <- length(linked[[1L]]$part)
+  parts <- with_runner("Measuring", n_links, fit$control$threads, function(runner) {
+    lapply(core_plans(plan), function(plan) core_strengths(linked, plan, alike, runner))
   })
+  # Named bands come one by one, and are dealt into the time scales.
+  do.call(Map, c(list(function(...) {
+    by_scale <- lapply(list(...), matrix, ncol = length(plan$time_scales))
+    matrix(do.call(rbind, by_scale), length(linked))
+  }), parts))
 }

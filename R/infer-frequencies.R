@@ -12,3 +12,33 @@ frequency_grid <- function(sampling_rate, samples) {
   lowest <- ceiling(4 * log2(3 * sampling_rate / samples) - 1e-9)
   2^(seq(min(max(lowest, highest - 36), highest), highest) / 4)
 }
+
+#' Where the tests over time and Hz look, in the core's units
+#' @param fit A fit.
+#' @param max_delay Number, in seconds; or `NULL` for 0.1 s, but at least 8 samples and at most a
+#'   third of a trial.
+#' @return A list: the grid in `hz` and as `frequencies` in cycles a sample; the `reach`, which is
+#'   the longest delay in samples; the `tolerance` of a delay; and the `step`, the samples in a
+#'   column of the figure.
+#' @noRd
+frequency_search <- function(fit, max_delay = NULL) {
+  rate <- fit$epochs$sampling_rate
+  hz <- frequency_grid(rate, nrow(fit$epochs$data))
+  times <- length(fit$time)
+  reach <- if (is.null(max_delay)) min(max(0.1 * rate, 8), times %/% 3L) else max_delay * rate
+  list(
+    hz = hz, frequencies = hz / rate, reach = min(ceiling(reach - 1e-6), times - 1L),
+    tolerance = 0.002 * rate, step = ceiling(times / 150)
+  )
+}
+
+#' @param x Epochs.
+#' @noRd
+check_max_delay <- function(max_delay, x) {
+  half <- nrow(x$data) / x$sampling_rate / 2
+  if (!is.null(max_delay) && check_number(max_delay, 0, open = TRUE) > half) {
+    expected <- paste0("in seconds, and at most half a trial (", short_number(half), " s)")
+    abort_argument("max_delay", expected, max_delay)
+  }
+  max_delay
+}

@@ -78,9 +78,9 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   links <- link_names(given[[1L]]$channels, choose_links(given[[1L]]$channels, from, to))
 
   order <- common_order(lapply(given, `[[`, "order"))
-  plan <- test_plan(options, order, given[[1L]]$epochs$sampling_rate)
-  plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   fits <- Map(refit_to, given, names(given), list(order))
+  plan <- fit_plan(options, fits[[1L]])
+  plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   gaps <- shared_gaps(fits, links)
   strengths <- subject_strengths(fits, paired, links, plan, gaps, alike = !is.null(others))
   refitted <- sum(!mapply(identical, fits, given))

@@ -20,6 +20,14 @@ link_names <- function(channels, links) {
   list2DF(list(from = channels[links$from], to = channels[links$to]))
 }
 
+#' The row of `links` that has each row's `from` and `to`
+#' @noRd
+match_links <- function(table, links) {
+  channels <- unique(c(as.character(links$from), as.character(links$to)))
+  key <- function(x) match(x$from, channels) * length(channels) + match(x$to, channels)
+  match(key(table), key(links))
+}
+
 #' The links that `from` and `to` name, as `locate_links()` gives them
 #' @noRd
 fit_links <- function(fit, from = NULL, to = NULL) {

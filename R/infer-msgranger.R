@@ -1,8 +1,19 @@
-#' Find when, in which band and in which direction one channel drives another
+#' Find when, at which frequencies and in which direction one channel drives another
 #'
-#' Runs the whole analysis: [select_order()], a fit of the chosen order to all the samples that it
-#' can predict, [granger()], [cluster_test()], [reversal_control()] and [diagnose()]. Call
-#' `set.seed()` first to get the same p-values again.
+#' Runs the whole analysis, and prints what it found in words. It chooses an order with
+#' [select_order()], fits it, tests every direction over time and frequency, and checks the model
+#' with [diagnose()]. [findings()] gives the effects as a table. Call `set.seed()` first to get the
+#' same p-values again.
+#'
+#' @section What is searched:
+#' Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling
+#' rate, over at most nine octaves. Each is tested on time scales from two of its cycles to the
+#' whole trial, and at delays up to `max_delay`, whatever the order. [cluster_test()] runs too, on
+#' the same permutations, since it is the more sensitive to weak coupling at no particular
+#' frequency. The p-values of the findings are corrected for all of this together.
+#'
+#' If you name `bands`, only their frequencies are tested, which gives them more power. A finding
+#' still has the peak and the edges of the effect itself, which may lie outside them.
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()]; for the methods, the result.
 #' @param channels Channel names or indices. The default is all but trigger channels. With more than
@@ -11,6 +22,8 @@
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. If given, there is no search.
 #' @param from,to,method,n_permutations,cluster_level,level,family,bands,time_scales As for
 #'   [cluster_test()].
+#' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
+#'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
 #' @param mode As for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`. For
@@ -18,10 +31,11 @@
 #' @param object The result of `msgranger()`.
 #' @param row.names,optional Not used.
 #' @return An object of class `msgranger_result`, with `$selection` (`NULL` if `order` was given),
-#'   `$fit`, `$granger`, `$clusters` and `$diagnosis`. It prints the significant clusters and any
-#'   serious diagnostic findings; `as.data.frame()` gives all clusters; `summary()` gives the facts
-#'   that a methods section needs; `plot()` draws the time-frequency figure; `update()` analyses the
-#'   same trials again.
+#'   `$fit`, `$granger`, `$clusters`, `$map` and `$diagnosis`. It prints the findings and then any
+#'   cautions; [findings()] gives them as a table; `plot()` draws them over time and frequency;
+#'   `summary()` gives the facts that a methods section needs; and `update()` analyses the same
+#'   trials again. `as.data.frame()` gives all the clusters of [cluster_test()], whose p-values are
+#'   corrected for that test alone.
 #' @seealso `vignette("msgranger")` to get started, [msgranger_glossary] for the terms, and
 #'   [plot.msgranger_result()] to change or save the figure.
 #' @examples
@@ -37,7 +51,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                       family = c("all", "direction"), reversal = TRUE,
                       mode = c("joint", "equation", "pairwise"), ..., bands = NULL,
-                      time_scales = c(3, 10, 30)) {
+                      time_scales = c(3, 10, 30), max_delay = NULL) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -47,22 +61,28 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
     list(from = from, to = to, method = check_choice(method, c("flip", "shuffle"))),
     test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   )
+  check_method_suits(test$method, bands)
   check_flag(reversal)
   setup <- new_setup(x, channels, mode = mode, ...)
   choose_links(channel_names(setup$epochs), from, to)
+  check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
+  check_max_delay(max_delay, setup$epochs)
   # The search on a whole recording takes minutes, so this cannot wait for the print-out.
   if (is.null(order) && is_uncut(setup)) inform("uncut", "Note: ", uncut_note, ".")
 
   setup <- keep_problem(setup)
   selection <- if (is.null(order)) search_setup(setup, search$model, max_order, max_scales, "fast")
   fit <- fit_setup(setup, selection$order %||% check_order(order, search$model))
-  clusters <- do.call("cluster_test", c(list(quote(fit)), test))
+  banded <- test_bands(fit, from, to, test$method, test)
+  clusters <- banded$clusters
+  prediction <- test_prediction(fit, banded, max_delay)
   new_object(
     list(
       selection = selection, fit = drop_problem(fit), granger = granger(fit, from, to),
       clusters = if (reversal) reversal_control(fit, clusters) else clusters,
+      findings = gather_findings(prediction, lead = NULL, clusters), map = prediction$map,
       diagnosis = diagnose(fit),
-      arguments = c(list(order = order, reversal = reversal), search, test)
+      arguments = c(list(order = order, max_delay = max_delay, reversal = reversal), search, test)
     ),
     "result"
   )
@@ -99,14 +119,17 @@ fitted.msgranger_result <- function(object, ...) stats::fitted(unwrap(object, "f
 
 #' @export
 print.msgranger_result <- function(x, ...) {
+  cat_findings(check_result(x))
+  cat("\n")
+  facts <- x$clusters$facts
   cat_facts(c(
-    fit_facts(check_result(x)$fit)[c("Model", "Data", "Preprocessing")],
-    Conditions = describe_conditions(x$fit),
+    diagnosis_facts(x$diagnosis, "serious"), facts[names(facts) %in% c("Note", "Caution")],
+    if (any(x$clusters$table$fails_reversal, na.rm = TRUE)) facts["Reversal"],
     Note = if (is_uncut(x$fit)) uncut_note,
-    Caution = if (!is.null(x$selection)) describe_limit(x$selection)
+    Caution = if (!is.null(x$selection)) describe_limit(x$selection),
+    Conditions = describe_conditions(x$fit), Searched = describe_search(x)
   ))
-  print(x$clusters)
-  cat_facts(diagnosis_facts(x$diagnosis, "serious"))
+  cat_wrapped("findings() gives the table, plot() the figure, and summary() the method.")
   invisible(x)
 }
 
@@ -117,7 +140,7 @@ summary.msgranger_result <- function(object, ...) {
     fit_facts(check_result(object)$fit),
     Conditions = describe_conditions(object$fit),
     if (!is.null(object$selection)) selection_facts(object$selection),
-    estimation_facts(object$fit), cluster_facts(object$clusters),
+    estimation_facts(object$fit), cluster_facts(object$clusters), frequency_facts(object[["map"]]),
     diagnosis_overview(object$diagnosis)
   )
   new_summary(facts, significant_clusters(object$clusters))

@@ -34,7 +34,8 @@
 #' @param row.names,optional Not used.
 #' @return An object of class `msgranger_study`. `$results` holds each analysis, `NULL` if it
 #'   failed. `$analyses` has a row for each, with its `subject`, `channels`, `error` and `warnings`.
-#'   `as.data.frame()` gives all clusters, with `subject` and `p_adjusted`.
+#'   [findings()] gives the effects, and `as.data.frame()` all clusters, with `subject` and
+#'   `p_adjusted`.
 #' @examples
 #' set.seed(1)
 #' subjects <- list(first = simulate_example(10), second = simulate_example(10))
@@ -181,10 +182,6 @@ study_facts <- function(study) {
   )
 }
 
-#' The clusters of the first analysis that worked, or `NULL`; all have the same options
-#' @noRd
-first_clusters <- function(study) Find(Negate(is.null), study$results)$clusters
-
 #' Say so if the correction over a subject's analyses leaves one of them no power
 #' @noRd
 describe_floor <- function(study) {
@@ -206,25 +203,17 @@ describe_floor <- function(study) {
 #' @rdname msgranger_study
 #' @export
 as.data.frame.msgranger_study <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
-  subjects <- check_object(x, "study", "msgranger_study()")$analyses$subject
-  tables <- lapply(which(is.na(x$analyses$error)), function(i) {
-    table <- as.data.frame(x$results[[i]])
-    data.frame(
-      subject = rep(subjects[i], nrow(table)), table,
-      p_adjusted = pmin(1, table$p_value * sum(subjects == subjects[i]))
-    )
-  })
-  do.call(rbind, tables) %||% data.frame(subject = character(), p_adjusted = numeric())
+  stack_study(x, as.data.frame) %||% data.frame(subject = character(), p_adjusted = numeric())
 }
 
 #' @rdname msgranger_study
 #' @export
 summary.msgranger_study <- function(object, ...) {
-  table <- as.data.frame(object)
+  table <- findings(object)
   level <- first_clusters(object)$level %||% 0.05
-  shown <- table[table$p_adjusted <= level, names(table) != "time_scale", drop = FALSE]
-  result <- paste(count_of(nrow(shown), "cluster"), "with p_adjusted at most", level)
-  new_summary(c(study_facts(object), Result = result), shown)
+  result <- paste(count_of(nrow(table), "finding"), "with p_adjusted at most", level)
+  shown <- c("subject", "from", "to", "start", "end", "peak_hz", "delay", "leads", "p_adjusted")
+  new_summary(c(study_facts(object), Result = result), table[shown])
 }
 
 #' @export

@@ -3,18 +3,25 @@
 #' Check the options of a test before any slow work; see `cluster_test()` for them
 #' @noRd
 test_options <- function(n_permutations, cluster_level, level, family, bands, time_scales) {
-  if (!is.null(bands) && (!is.character(bands) || length(bands) == 0L)) {
-    abort_argument("bands", "names of bands, such as \"overall\"", bands)
-  }
   list(
     n_permutations = check_count(n_permutations, min = 2L, max = 1e6),
     cluster_level = check_probability(cluster_level), level = check_probability(level),
-    family = check_choice(family, c("all", "direction")), bands = bands,
+    family = check_choice(family, c("all", "direction")), bands = check_bands(bands),
     time_scales = unique(check_number(time_scales, 0.5, 1e4, size = NA))
   )
 }
 
-#' What a cluster test tries on each link of a model
+#' What a cluster test tries on each link of a fit
+#' @param options The result of `test_options()`.
+#' @noRd
+fit_plan <- function(options, fit) {
+  if (is.list(options$bands)) {
+    return(named_band_plan(options, fit))
+  }
+  test_plan(options, fit$order, fit$epochs$sampling_rate)
+}
+
+#' What a cluster test tries in a model's own bands
 #' @param options The result of `test_options()`.
 #' @return `options`, with `bands` as rows of `band_spans()`, the `thresholds` that form their
 #'   clusters, and `all_bands`: their names, among those of the bands that the model left out.
@@ -30,18 +37,18 @@ test_plan <- function(options, order, sampling_rate) {
     spans <- spans[rownames(spans) %in% bands, , drop = FALSE]
     all_bands <- rownames(spans)
   }
-  replace_fields(
-    options,
-    bands = spans, all_bands = all_bands, sampling_rate = sampling_rate,
-    thresholds = stats::qchisq(options$cluster_level, spans[, "size"], lower.tail = FALSE)
-  )
+  plan_for_spans(options, spans, all_bands, sampling_rate)
 }
 
 describe_plan <- function(plan) {
   scales <- plan$time_scales
   paste0(
     "formed at pointwise level ", plan$cluster_level,
-    if (!anyNA(scales)) paste(", on time scales of", toString(scales), "samples")
+    if (!is.null(plan$stretch)) {
+      paste(", on time scales of", toString(scales / 10), "cycles of each band")
+    } else if (!anyNA(scales)) {
+      paste(", on time scales of", toString(scales), "samples")
+    }
   )
 }
 
@@ -54,10 +61,10 @@ describe_plan <- function(plan) {
 #'   * `resample(runner)`, which gives the core's scored clusters for each link;
 #'   * `facts`, named strings to print, if any;
 #'   * `effects`, for a difference: a vector for each link, laid out as a row of `link_strengths()`.
+#' @param scored What `resample` gives, for a caller that needs it too.
 #' @noRd
-run_test <- function(fits, links, plan, test) {
+run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]], links, test)) {
   fit <- fits[[1L]]
-  scored <- with_runner("Testing", nrow(links), fit$control$threads, test$resample)
   unconverged <- Filter(function(fit) !fit$converged, fits)
   facts <- c(
     Test = paste0(test$name, "; ", describe_conditioning(fit)), test$facts,
@@ -76,6 +83,10 @@ run_test <- function(fits, links, plan, test) {
     clusters$table$effect <- cluster_means(clusters, test$effects, which.min(plan$time_scales))
   }
   clusters
+}
+
+resample_test <- function(fit, links, test) {
+  with_runner("Testing", nrow(links), fit$control$threads, test$resample)
 }
 
 #' Average over each cluster at one time scale, so that the means of all clusters compare

@@ -1,6 +1,7 @@
 #' Draw the significant clusters
 #'
-#' Draws the result of [msgranger()], [cluster_test()] or any other cluster test.
+#' Draws the result of [cluster_test()] or any other cluster test. For the result of [msgranger()],
+#' see [plot.msgranger_result()], which also offers these figures.
 #'
 #' * `"bands"` is the figure of Cekic et al. (2018): a panel for each direction, with an overall row
 #'   and a row for each band. The statistic is shown as colour inside significant clusters only.
@@ -15,9 +16,9 @@
 #'
 #' A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 #' A figure travels without the printed warnings, so the caption counts the clusters that
-#' [reversal_control()] marks and, for [msgranger()], names the serious findings of [diagnose()].
+#' [reversal_control()] marks.
 #'
-#' @param object,x The result of [msgranger()] or of a cluster test.
+#' @param object,x The result of a cluster test.
 #' @param type String: `"bands"`, `"grid"` or `"network"`. The default is `"bands"` for up to six
 #'   links, then `"grid"` for up to eight channels, then `"network"`.
 #' @param from,to Channel names: the links to draw. The default is all.
@@ -31,9 +32,9 @@
 #'   mm wide.
 #' @examples
 #' set.seed(1)
-#' result <- msgranger(simulate_example(n_trials = 15), order = c(1, 1, 1, 1))
-#' plot(result, events = c(stimulus = 0)) + ggplot2::labs(title = "A drives B")
-#' plot(result, type = "network", window = c(0.4, 1.2), band = "32-64 Hz")
+#' clusters <- cluster_test(fit_msbss(simulate_example(n_trials = 15), order = c(1, 1, 1, 1)))
+#' plot(clusters, events = c(stimulus = 0)) + ggplot2::labs(title = "A drives B")
+#' plot(clusters, type = "network", window = c(0.4, 1.2), band = "32-64 Hz")
 #' @name plot.msgranger_clusters
 #' @export
 autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
@@ -51,20 +52,6 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
 #' @rdname plot.msgranger_clusters
 #' @export
 plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
-
-#' @rdname plot.msgranger_clusters
-#' @export
-autoplot.msgranger_result <- function(object, ...) {
-  figure <- autoplot(unwrap(object, "clusters"), ...)
-  serious <- diagnosis_overview(object$diagnosis, "serious")
-  figure + labs(caption = plot_caption(
-    figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")
-  ))
-}
-
-#' @rdname plot.msgranger_clusters
-#' @export
-plot.msgranger_result <- function(x, ...) autoplot(x, ...)
 
 #' The figure that suits some links
 #' @param links Data frame with `from` and `to`.
@@ -86,12 +73,8 @@ cluster_view <- function(x, from, to, band, window) {
     abort_argument("band", paste("among the tested bands,", enumerate(x$bands, 20L)), band)
   }
   bands <- intersect(x$all_bands, band %||% x$all_bands)
-  limits <- check_number(window %||% range(x$time), size = 2L, name = "window")
-  shown <- x$time >= limits[1L] & x$time <= limits[2L]
-  if (!any(shown)) {
-    span <- describe_window(x$time)
-    abort_argument("window", paste("a start and an end in seconds that overlap", span), window)
-  }
+  shown <- window_samples(x$time, window)
+  limits <- range(x$time[shown])
 
   found <- significant_clusters(x)
   found <- merge(found[found$band %in% bands, ], links, by = c("from", "to"), sort = FALSE)
@@ -112,8 +95,7 @@ cluster_view <- function(x, from, to, band, window) {
     cells = cells, all_bands = is.null(band), signed = signed, baseline = x$baseline,
     tested = if (has_effects(x)) sub("(.*); cluster mass.*", "Tested: \\1.", x$facts[["Test"]]),
     rule = paste0(
-      "significant at level ", x$level, ", corrected ",
-      if (x$family == "all") "over all that was tested." else "within each direction.",
+      describe_rule(x),
       if (any(found$fails_reversal, na.rm = TRUE)) {
         paste0(
           " The time-reversal control marks ", sum(found$fails_reversal, na.rm = TRUE), " of ",
@@ -185,23 +167,6 @@ signed_fill <- function() {
   ggplot2::scale_fill_gradientn(
     colours = c("#08306B", "#85BCE0", "#FDB574", "#8C1A04"), values = c(0, 0.4999, 0.5001, 1),
     limits = function(range) c(-1, 1) * max(abs(range)), n.breaks = 4L
-  )
-}
-
-#' Facets and theme for a matrix of links
-#' @param crowded Flag: whether the rows are too thin for their labels.
-#' @noRd
-link_grid <- function(crowded) {
-  prefixed <- function(labels) list(paste(names(labels), labels[[1L]]))
-  blank <- ggplot2::element_blank()
-  list(
-    ggplot2::facet_grid(vars(from = .data$from), vars(to = .data$to), labeller = prefixed),
-    ggplot2::theme(
-      panel.spacing = ggplot2::unit(4, "pt"), panel.border = blank,
-      strip.text.y = ggplot2::element_text(angle = 0, hjust = 0),
-      axis.text.x.bottom = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
-    ),
-    if (crowded) ggplot2::theme(axis.text.y = blank, axis.ticks.y = blank)
   )
 }
 

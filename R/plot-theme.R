@@ -153,3 +153,44 @@ facet_rows <- function(column, labeller = label_links, cols = NULL) {
     ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0, hjust = 0))
   )
 }
+
+#' Which times lie in a window
+#' @param window Two numbers, in seconds; or `NULL` for all times.
+#' @noRd
+window_samples <- function(time, window) {
+  limits <- check_number(window %||% range(time), size = 2L, name = "window")
+  shown <- time >= limits[1L] & time <= limits[2L]
+  if (!any(shown)) {
+    span <- describe_window(time)
+    abort_argument("window", paste("a start and an end in seconds that overlap", span), window)
+  }
+  shown
+}
+
+#' What "significant" means for a cluster test, as the end of a caption's sentence
+#' @noRd
+describe_rule <- function(clusters) {
+  paste0(
+    "significant at level ", clusters$level, ", corrected ",
+    if (clusters$family == "all") "over all that was tested." else "within each direction."
+  )
+}
+
+#' Facets and theme for a matrix of links
+#' @param crowded Flag: whether the rows are too thin for their labels.
+#' @param bordered Flag: whether panels need a border to be told apart.
+#' @noRd
+link_grid <- function(crowded, bordered = FALSE) {
+  prefixed <- function(labels) list(paste(names(labels), labels[[1L]]))
+  blank <- ggplot2::element_blank()
+  list(
+    ggplot2::facet_grid(vars(from = .data$from), vars(to = .data$to), labeller = prefixed),
+    ggplot2::theme(
+      panel.spacing = ggplot2::unit(4, "pt"),
+      panel.border = if (bordered) ggplot2::element_rect(colour = "grey75", fill = NA) else blank,
+      strip.text.y = ggplot2::element_text(angle = 0, hjust = 0),
+      axis.text.x.bottom = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
+    ),
+    if (crowded) ggplot2::theme(axis.text.y = blank, axis.ticks.y = blank)
+  )
+}

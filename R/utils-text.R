@@ -73,3 +73,5 @@ group_rows <- function(keys) {
   codes <- lapply(keys, function(column) match(column, unique(column)))
   split(seq_len(nrow(keys)), in_order(do.call(paste, codes)))
 }
+
+describe_hz <- function(edges) paste0(paste(short_number(edges), collapse = "-"), " Hz")

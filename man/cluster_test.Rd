@@ -46,12 +46,13 @@ corrected p-value is at most this.}
 time scales, bands and directions tested, and \code{"direction"} corrects within each direction
 only.}
 
-\item{bands}{Character vector: the bands to test, named as they are printed, such as \code{"overall"}
-or \code{"32-64 Hz"}. The default is all.}
+\item{bands}{The bands to test. Either a named list of lower and upper edges in Hz, such as
+\code{list(theta = c(4, 8), alpha = c(8, 13))}; or a character vector of the model's own bands as
+they are printed, such as \code{"overall"} or \code{"32-64 Hz"}. The default is all of the model's.}
 
-\item{time_scales}{Positive numbers: the widths, in samples, over which \code{"flip"} smooths. Small
-ones suit brief coupling, and large ones weak and lasting coupling. Choose them before you see
-the result.}
+\item{time_scales}{Positive numbers: the widths over which \code{"flip"} smooths, in samples or, for
+bands that you name, in tenths of the band's cycle. Small ones suit brief coupling, and large
+ones weak and lasting coupling. Choose them before you see the result.}
 
 \item{x, object}{The result of a cluster test.}
 
@@ -87,6 +88,19 @@ tried. Where their clusters overlap, the strongest is reported. It is then widen
 dips below the threshold, as far as that adds to its mass, but only over times that are in a
 cluster at some time scale. \code{start}, \code{end} and \code{mass} describe the widened cluster, and \code{p_value}
 belongs to the run from which it grew.
+}
+
+\section{Bands that you name}{
+
+The model's own bands are octaves of its coefficients. They overlap widely, and coupling through
+a 10 Hz rhythm need not show in the band that holds 10 Hz. To ask about frequencies, name them:
+\code{bands = list(theta = c(4, 8), alpha = c(8, 13))}. The test then asks whether what is new in the
+source within that band predicts the target. Do not band-pass the data first: that spoils any
+Granger causality, and the bands need no new fit.
+
+A band must end below half the sampling rate, begin at one cycle a trial or more, and be at least
+two cycles a trial wide. Its edges are soft, so a strong effect can also reach a neighbouring
+band. \code{\link[=findings]{findings()}} of \code{\link[=msgranger]{msgranger()}} says where the effect peaks.
 }
 
 \section{Methods}{

@@ -5,7 +5,7 @@
 \alias{as.data.frame.msgranger_result}
 \alias{summary.msgranger_result}
 \alias{update.msgranger_result}
-\title{Find when, in which band and in which direction one channel drives another}
+\title{Find when, at which frequencies and in which direction one channel drives another}
 \usage{
 msgranger(
   x,
@@ -25,7 +25,8 @@ msgranger(
   mode = c("joint", "equation", "pairwise"),
   ...,
   bands = NULL,
-  time_scales = c(3, 10, 30)
+  time_scales = c(3, 10, 30),
+  max_delay = NULL
 )
 
 \method{as.data.frame}{msgranger_result}(x, row.names = NULL, optional = FALSE, ...)
@@ -54,22 +55,39 @@ about four, set \code{mode} and \code{order} too, or the search is slow; see \co
 \item{...}{Other arguments of \code{\link[=fit_bss]{fit_bss()}}, such as \code{priors}, \code{noise} and \code{control}. For
 \code{update()}, the arguments of \code{msgranger()} to change.}
 
+\item{max_delay}{Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
+least 8 samples and at most a third of a trial. A longer one costs time and a little power.}
+
 \item{row.names, optional}{Not used.}
 
 \item{object}{The result of \code{msgranger()}.}
 }
 \value{
 An object of class \code{msgranger_result}, with \verb{$selection} (\code{NULL} if \code{order} was given),
-\verb{$fit}, \verb{$granger}, \verb{$clusters} and \verb{$diagnosis}. It prints the significant clusters and any
-serious diagnostic findings; \code{as.data.frame()} gives all clusters; \code{summary()} gives the facts
-that a methods section needs; \code{plot()} draws the time-frequency figure; \code{update()} analyses the
-same trials again.
+\verb{$fit}, \verb{$granger}, \verb{$clusters}, \verb{$map} and \verb{$diagnosis}. It prints the findings and then any
+cautions; \code{\link[=findings]{findings()}} gives them as a table; \code{plot()} draws them over time and frequency;
+\code{summary()} gives the facts that a methods section needs; and \code{update()} analyses the same
+trials again. \code{as.data.frame()} gives all the clusters of \code{\link[=cluster_test]{cluster_test()}}, whose p-values are
+corrected for that test alone.
 }
 \description{
-Runs the whole analysis: \code{\link[=select_order]{select_order()}}, a fit of the chosen order to all the samples that it
-can predict, \code{\link[=granger]{granger()}}, \code{\link[=cluster_test]{cluster_test()}}, \code{\link[=reversal_control]{reversal_control()}} and \code{\link[=diagnose]{diagnose()}}. Call
-\code{set.seed()} first to get the same p-values again.
+Runs the whole analysis, and prints what it found in words. It chooses an order with
+\code{\link[=select_order]{select_order()}}, fits it, tests every direction over time and frequency, and checks the model
+with \code{\link[=diagnose]{diagnose()}}. \code{\link[=findings]{findings()}} gives the effects as a table. Call \code{set.seed()} first to get the
+same p-values again.
 }
+\section{What is searched}{
+
+Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling
+rate, over at most nine octaves. Each is tested on time scales from two of its cycles to the
+whole trial, and at delays up to \code{max_delay}, whatever the order. \code{\link[=cluster_test]{cluster_test()}} runs too, on
+the same permutations, since it is the more sensitive to weak coupling at no particular
+frequency. The p-values of the findings are corrected for all of this together.
+
+If you name \code{bands}, only their frequencies are tested, which gives them more power. A finding
+still has the peak and the edges of the effect itself, which may lie outside them.
+}
+
 \examples{
 set.seed(1)
 x <- simulate_example(n_trials = 15)

@@ -35,7 +35,8 @@ trigger channels.}
 \value{
 An object of class \code{msgranger_study}. \verb{$results} holds each analysis, \code{NULL} if it
 failed. \verb{$analyses} has a row for each, with its \code{subject}, \code{channels}, \code{error} and \code{warnings}.
-\code{as.data.frame()} gives all clusters, with \code{subject} and \code{p_adjusted}.
+\code{\link[=findings]{findings()}} gives the effects, and \code{as.data.frame()} all clusters, with \code{subject} and
+\code{p_adjusted}.
 }
 \description{
 Use this to repeat one analysis over the subjects of a study, or over several pairs of channels.

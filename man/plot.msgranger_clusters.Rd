@@ -3,8 +3,6 @@
 \name{plot.msgranger_clusters}
 \alias{plot.msgranger_clusters}
 \alias{autoplot.msgranger_clusters}
-\alias{autoplot.msgranger_result}
-\alias{plot.msgranger_result}
 \title{Draw the significant clusters}
 \usage{
 \method{autoplot}{msgranger_clusters}(
@@ -19,13 +17,9 @@
 )
 
 \method{plot}{msgranger_clusters}(x, ...)
-
-\method{autoplot}{msgranger_result}(object, ...)
-
-\method{plot}{msgranger_result}(x, ...)
 }
 \arguments{
-\item{object, x}{The result of \code{\link[=msgranger]{msgranger()}} or of a cluster test.}
+\item{object, x}{The result of a cluster test.}
 
 \item{type}{String: \code{"bands"}, \code{"grid"} or \code{"network"}. The default is \code{"bands"} for up to six
 links, then \code{"grid"} for up to eight channels, then \code{"network"}.}
@@ -47,7 +41,8 @@ printed, so inside a loop or a function use \code{print(plot(x))}. Its text suit
 mm wide.
 }
 \description{
-Draws the result of \code{\link[=msgranger]{msgranger()}}, \code{\link[=cluster_test]{cluster_test()}} or any other cluster test.
+Draws the result of \code{\link[=cluster_test]{cluster_test()}} or any other cluster test. For the result of \code{\link[=msgranger]{msgranger()}},
+see \code{\link[=plot.msgranger_result]{plot.msgranger_result()}}, which also offers these figures.
 }
 \details{
 \itemize{
@@ -65,11 +60,11 @@ negative. A baseline, which is not tested, is left white.
 
 A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 A figure travels without the printed warnings, so the caption counts the clusters that
-\code{\link[=reversal_control]{reversal_control()}} marks and, for \code{\link[=msgranger]{msgranger()}}, names the serious findings of \code{\link[=diagnose]{diagnose()}}.
+\code{\link[=reversal_control]{reversal_control()}} marks.
 }
 \examples{
 set.seed(1)
-result <- msgranger(simulate_example(n_trials = 15), order = c(1, 1, 1, 1))
-plot(result, events = c(stimulus = 0)) + ggplot2::labs(title = "A drives B")
-plot(result, type = "network", window = c(0.4, 1.2), band = "32-64 Hz")
+clusters <- cluster_test(fit_msbss(simulate_example(n_trials = 15), order = c(1, 1, 1, 1)))
+plot(clusters, events = c(stimulus = 0)) + ggplot2::labs(title = "A drives B")
+plot(clusters, type = "network", window = c(0.4, 1.2), band = "32-64 Hz")
 }

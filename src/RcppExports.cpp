@@ -175,6 +175,46 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_band_filters
+Rcpp::NumericMatrix core_band_filters(double low, double high, int most_lags);
+RcppExport SEXP _msgranger_core_band_filters(SEXP lowSEXP, SEXP highSEXP, SEXP most_lagsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< double >::type low(lowSEXP);
+    Rcpp::traits::input_parameter< double >::type high(highSEXP);
+    Rcpp::traits::input_parameter< int >::type most_lags(most_lagsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_band_filters(low, high, most_lags));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_frequency_test
+Rcpp::List core_frequency_test(const Rcpp::List& linked, const Rcpp::List& search, const Rcpp::List& scheme, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_frequency_test(SEXP linkedSEXP, SEXP searchSEXP, SEXP schemeSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scheme(schemeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_frequency_test(linked, search, scheme, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_effects
+Rcpp::List core_effects(const Rcpp::List& linked, const Rcpp::List& search, const Rcpp::List& scheme, const Rcpp::List& runs, double level, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_effects(SEXP linkedSEXP, SEXP searchSEXP, SEXP schemeSEXP, SEXP runsSEXP, SEXP levelSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scheme(schemeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runs(runsSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_effects(linked, search, scheme, runs, level, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_largest_root
 double core_largest_root(const Rcpp::NumericMatrix& lags);
 RcppExport SEXP _msgranger_core_largest_root(SEXP lagsSEXP) {
@@ -320,6 +360,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_fit", (DL_FUNC) &_msgranger_core_fit, 4},
     {"_msgranger_core_bound", (DL_FUNC) &_msgranger_core_bound, 3},
     {"_msgranger_core_wald", (DL_FUNC) &_msgranger_core_wald, 3},
+    {"_msgranger_core_band_filters", (DL_FUNC) &_msgranger_core_band_filters, 3},
+    {"_msgranger_core_frequency_test", (DL_FUNC) &_msgranger_core_frequency_test, 4},
+    {"_msgranger_core_effects", (DL_FUNC) &_msgranger_core_effects, 6},
     {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
     {"_msgranger_core_smooth", (DL_FUNC) &_msgranger_core_smooth, 6},
     {"_msgranger_core_multiply", (DL_FUNC) &_msgranger_core_multiply, 4},

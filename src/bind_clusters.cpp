@@ -1,54 +1,26 @@
 // Bindings for the cluster tests of one fit.
-#include <functional>
 #include <vector>
 
 #include "core/inference/flips.h"
 #include "core/inference/resample.h"
 #include "core/inference/wald.h"
 #include "fitted_links.h"
+#include "resamples.h"
 
 namespace core = msgranger;
-
-namespace {
-
-Eigen::MatrixXi as_orders(const Rcpp::IntegerMatrix& orders) {
-  return Eigen::Map<const Eigen::MatrixXi>(orders.begin(), orders.nrow(), orders.ncol()).array() -
-         1;
-}
-
-using LinkTest = std::function<core::ResampledTest(const core::Link&, const core::Poll&)>;
-
-LinkTest as_link_test(const Rcpp::List& scheme, const core::TestPlan& plan) {
-  if (scheme.containsElementNamed("signs")) {
-    const core::Flips flips{core::view_matrix(scheme["signs"]), core::as_array(scheme["factors"])};
-    return [flips, plan](const core::Link& link, const core::Poll& poll) {
-      return core::flip_trials(link, core::trial_scores(link), plan, flips, poll);
-    };
-  }
-  const auto orders =
-      scheme.containsElementNamed("orders") ? as_orders(scheme["orders"]) : Eigen::MatrixXi();
-  const int count = scheme["count"];
-  const auto seeds = Rcpp::as<std::vector<int>>(scheme["seeds"]);
-  return [=](const core::Link& link, const core::Poll& poll) {
-    return core::resample_residuals(
-        link, plan,
-        {orders.size() > 0 ? core::permute_trials(link, orders)
-                           : core::randomise_phases(link, count, seeds[0]),
-         core::flip_times(link, count, seeds[1])},
-        poll);
-  };
-}
-
-}  // namespace
 
 // The scored clusters for each link of a linked_problem().
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_flip_test(const Rcpp::List& linked, const Rcpp::List& plan,
                           const Rcpp::List& scheme, const Rcpp::List& runner) {
-  const core::FittedLinks links(linked);
-  const LinkTest test = as_link_test(scheme, core::as_plan(plan));
+  const core::FittedLinks links(linked, plan);
+  const core::TestPlan tests = core::as_plan(plan);
+  const core::Resamples resamples = core::as_resamples(scheme);
   return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
-    return test(links.isolate(i), poll);
+    const core::Link link = links.isolate(i);
+    return resamples.surrogates
+               ? core::resample_residuals(link, tests, resamples.surrogates(link), poll)
+               : core::flip_trials(link, core::trial_scores(link), tests, resamples.flips, poll);
   });
 }
 
@@ -64,7 +36,7 @@ Rcpp::List core_shuffle(const Rcpp::List& problem, const Rcpp::List& part, int c
   const auto start = core::as_factors(part["factors"]);
   const auto spans = core::as_spans(part["spans"]);
   const auto settings = core::as_control(control);
-  const Eigen::MatrixXi trials = as_orders(orders).transpose();
+  const Eigen::MatrixXi trials = core::as_orders(orders).transpose();
   const core::Array limits = core::as_array(thresholds);
 
   core::Matrix masses(trials.cols(), limits.size());

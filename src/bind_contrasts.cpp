@@ -13,8 +13,8 @@ namespace core = msgranger;
 Rcpp::List core_contrast_test(const Rcpp::List& first, const Rcpp::List& second,
                               const Rcpp::List& plan, const Rcpp::NumericMatrix& signs,
                               const Rcpp::List& runner) {
-  const core::FittedLinks links(first);
-  const core::FittedLinks others(second);
+  const core::FittedLinks links(first, plan);
+  const core::FittedLinks others(second, plan);
   const auto tests = core::as_plan(plan);
   const auto flips = core::view_matrix(signs);
   return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
@@ -27,7 +27,7 @@ Rcpp::List core_contrast_test(const Rcpp::List& first, const Rcpp::List& second,
 Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVector& baseline,
                               const Rcpp::List& plan, const Rcpp::NumericMatrix& signs,
                               const Rcpp::List& runner) {
-  const core::FittedLinks links(linked);
+  const core::FittedLinks links(linked, plan);
   const core::Span window{baseline[0] - 1, baseline.size()};
   const auto tests = core::as_plan(plan);
   const auto flips = core::view_matrix(signs);
@@ -40,7 +40,7 @@ Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVecto
 Rcpp::List core_strengths(const Rcpp::List& recordings, const Rcpp::List& plan, bool alike,
                           const Rcpp::List& runner) {
   std::vector<core::FittedLinks> fits;
-  for (const Rcpp::List linked : recordings) fits.emplace_back(linked);
+  for (const Rcpp::List linked : recordings) fits.emplace_back(linked, plan);
   const auto tests = core::as_plan(plan);
   std::vector<core::Matrix> strengths(fits[0].size());
   core::as_runner(runner).run(strengths.size(), [&](std::size_t i, const core::Poll& /*poll*/) {

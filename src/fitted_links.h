@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "convert.h"
+#include "core/frequency/innovations.h"
 #include "core/inference/contrasts.h"
 #include "core/inference/link.h"
 
@@ -15,17 +16,22 @@ class FittedLinks {
  public:
   // Takes the result of linked_problem() in R, which must outlive this.
   explicit FittedLinks(const Rcpp::List& linked);
+  // If the plan is that of a named band, the band's terms are the ones that are tested.
+  FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan);
 
   std::size_t size() const { return owners_.size(); }
   Link isolate(std::size_t i) const;
   // The coefficients of its terms are in the units of the recording.
   FoldedEquation equation(std::size_t i) const;
+  Innovations innovations(std::size_t i, const Search& search) const;
 
  private:
   struct Part {
     Design design;
     Factors factors;
   };
+
+  Link isolate_terms(std::size_t i, const Regression& data) const;
 
   Signals signals_;
   ModelOptions options_;
@@ -36,8 +42,13 @@ class FittedLinks {
   std::vector<double> scales_;
   std::vector<int> units_;  // of every sample, the lags included; or empty
   std::vector<int> folds_;
+  Matrix band_filters_;  // empty without a named band
+  Search band_search_{};
   bool centred_;
 };
+
+// From the result of frequency_search() in R.
+Search as_search(const Rcpp::List& search);
 
 // Runs test(i, poll) for each of `count` links, and gives the scored clusters of each.
 Rcpp::List test_links(std::size_t count, const Rcpp::List& runner,

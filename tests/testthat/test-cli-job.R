@@ -15,7 +15,7 @@ job_on <- function(path, ...) {
   withr::with_preserve_seed(evaluate_promise(job_main(args)))
 }
 
-test_that("the job writes the clusters that msgranger() finds, and a figure", {
+test_that("the job writes what msgranger() finds, and its figures", {
   channels <- c("=A1 {x}", "5% s", "unused")
   path <- local_job_file(channels)
   run <- job_on(path, channels[1:2], "--order=1", "--seed=7")
@@ -24,13 +24,17 @@ test_that("the job writes the clusters that msgranger() finds, and a figure", {
 
   files <- job_files(dirname(path), path)
   table <- utils::read.csv(files[1L], fileEncoding = "UTF-8-BOM")
-  expected <- as.data.frame(withr::with_seed(
+  result <- withr::with_seed(
     7, msgranger(read_epochs(path, channels[1:2]), order = 1, n_permutations = 200)
-  ))
+  )
+  expected <- as.data.frame(result)
   numbers <- c("start", "end", "mass", "p_value")
   expect_equal(as.list(table[numbers]), as.list(expected[numbers]))
   expect_identical(unique(table$from[table$p_value < 0.05]), "'=A1 {x}")
-  expect_identical(rawToChar(readBin(files[2L], "raw", 4L)[-1L]), "PNG")
+  found <- utils::read.csv(files[3L], fileEncoding = "UTF-8-BOM")
+  expect_named(found, names(findings(result)))
+  expect_equal(found$strength, findings(result)$strength)
+  for (file in files[c(2L, 4L)]) expect_identical(rawToChar(readBin(file, "raw", 4L)[-1L]), "PNG")
   expect_null(getOption("msgranger.progress"))
 
   before <- tools::md5sum(c(path, files))

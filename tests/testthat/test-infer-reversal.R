@@ -87,7 +87,7 @@ test_that("msgranger() runs the control, which changes no p-value and draws noth
   expect_identical(reversal_control(plain)$clusters, run()$clusters)
   expect_identical(.Random.seed, seed)
   expect_identical(reversal_control(run()), run())
-  expect_output(print(run()), "passes the time-reversal control")
+  expect_output(print(summary(run())), "passes the time-reversal control")
   expect_error(reversal_control(plain$fit), "cluster_test", class = "msgranger_error_argument")
   expect_error(reversal_control(fit_bss(x, 3), plain$clusters), "another fit")
   expect_error(reversal_control(x), class = "msgranger_error_argument")

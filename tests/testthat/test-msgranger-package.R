@@ -31,6 +31,7 @@ test_that("every exported function works with its required arguments alone", {
     diagnose = list(fit = fit),
     downsample = list(x = x, factor = 2),
     estimate_memory = list(x = x, order = 2),
+    findings = list(x = cluster_test(fit)),
     fit_bss = list(x = x, order = 2),
     fit_msbss = list(x = x, order = c(1, 1)),
     free_energy = list(fit = fit),

@@ -5,7 +5,7 @@ found <- significant_clusters(clusters)
 
 test_that("the statistic is drawn inside significant clusters, and nowhere else", {
   expect_true(nrow(found) > 0 && nrow(found) < nrow(as.data.frame(clusters)))
-  figure <- plot(result)
+  figure <- plot(result, type = "bands")
   cells <- layers_of(figure, "GeomTile")[[2]]
   cells$band <- rev(clusters$all_bands)[cells$y]
   cells$statistic <- figure$data$statistic
@@ -84,7 +84,7 @@ test_that("the caption counts the clusters that the reversal control marks", {
 
 test_that("the caption names the checks with a serious finding", {
   caption <- function(...) gsub("\n", " ", plot(...)$labels$caption)
-  expect_equal(caption(result), caption(clusters))
+  expect_equal(caption(result, type = "bands"), caption(clusters))
   set.seed(3)
   values <- as.array(burst(10))
   values[, 2, ] <- values[, 2, ] + values[, 1, ]

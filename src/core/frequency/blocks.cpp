@@ -35,6 +35,12 @@ Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index dela
   return sums;
 }
 
+Matrix sum_blocks(const MatrixView& values, const Blocks& blocks) {
+  Matrix sums = Matrix::Zero(values.rows(), blocks.count());
+  for (Index t = 0; t < blocks.times; ++t) sums.col(t / blocks.size) += values.col(t);
+  return sums;
+}
+
 Matrix pool_blocks(const Matrix& sums, Index width) {
   const Index count = sums.cols() / width;
   Matrix pooled = Matrix::Zero(sums.rows(), width * Blocks{count, kPooled}.count());

@@ -31,6 +31,9 @@ std::vector<Blocks> time_scales(double frequency, Index times);
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
                     const Blocks& blocks, const std::vector<int>& units);
 
+// Sums the columns of `values`, one for each time, within each block.
+Matrix sum_blocks(const MatrixView& values, const Blocks& blocks);
+
 // The sums of the next scale.
 Matrix pool_blocks(const Matrix& sums, Index width);
 

@@ -23,7 +23,8 @@ Matrix total_scores(const ResidualEquation& residual) {
 // The terms of the first set alone, with the coupling that both sets share as further nuisance.
 // That weights each set by the other's share of the information at each time, so a shared path
 // cancels however unequal the sets are.
-ResidualEquation difference(const ResidualEquation& first, const ResidualEquation& second) {
+ResidualEquation difference(const ResidualEquation& first, const ResidualEquation& second,
+                            Index tested) {
   constexpr double kSharedScale = 10;  // samples
   const Index terms = first.terms();
   ResidualEquation both{first.trials + second.trials,
@@ -39,11 +40,11 @@ ResidualEquation difference(const ResidualEquation& first, const ResidualEquatio
     both.values.block(0, t * both.trials + first.trials, terms, second.trials).setZero();
   }
   remove_path_fit(shared, both.trials, random_walk(terms, kSharedScale), both.values);
-  return both;
+  return both.first_terms(tested);
 }
 
 // The scores once the baseline's own fit is taken from the target; zero inside the baseline.
-Matrix baseline_scores(ResidualEquation residual, Span baseline) {
+Matrix baseline_scores(ResidualEquation residual, Span baseline, Index tested) {
   const Index terms = residual.terms();
   const Matrix inside =
       residual.values.middleCols(baseline.start * residual.trials, baseline.size * residual.trials);
@@ -54,7 +55,7 @@ Matrix baseline_scores(ResidualEquation residual, Span baseline) {
   const Vector level = covariance.lazyProduct(products.col(terms).head(terms));
   residual.values.row(terms) -=
       level.transpose().lazyProduct(residual.values.topRows(terms)).eval();
-  Matrix scores = total_scores(residual);
+  Matrix scores = total_scores(residual).topRows(tested);
   scores.middleCols(baseline.start, baseline.size).setZero();
   return scores;
 }
@@ -115,15 +116,16 @@ ResampledTest compare_links(const FoldedEquation& first, const FoldedEquation& s
                             const TestPlan& plan, const MatrixView& signs, const Poll& poll) {
   const ResidualEquation one = first.whole();
   const ResidualEquation other = second.whole();
-  const ResidualEquation whole = difference(one, other);
+  const Index tested = first.tested_terms();
+  const ResidualEquation whole = difference(one, other, tested);
   Jackknife jackknife(whole, total_scores(whole), signs);
   for (int fold = 0; fold < first.fold_count(); ++fold) {
     poll();
-    jackknife.add(total_scores(difference(first.without(fold), other)));
+    jackknife.add(total_scores(difference(first.without(fold), other, tested)));
   }
   for (int fold = 0; fold < second.fold_count(); ++fold) {
     poll();
-    jackknife.add(total_scores(difference(one, second.without(fold))));
+    jackknife.add(total_scores(difference(one, second.without(fold), tested)));
   }
   return jackknife.flip(plan, poll);
 }
@@ -131,10 +133,11 @@ ResampledTest compare_links(const FoldedEquation& first, const FoldedEquation& s
 ResampledTest compare_with_baseline(const FoldedEquation& link, Span baseline, const TestPlan& plan,
                                     const MatrixView& signs, const Poll& poll) {
   const ResidualEquation whole = link.whole();
-  Jackknife jackknife(whole, baseline_scores(whole, baseline), signs);
+  const Index tested = link.tested_terms();
+  Jackknife jackknife(whole.first_terms(tested), baseline_scores(whole, baseline, tested), signs);
   for (int fold = 0; fold < link.fold_count(); ++fold) {
     poll();
-    jackknife.add(baseline_scores(link.without(fold), baseline));
+    jackknife.add(baseline_scores(link.without(fold), baseline, tested));
   }
   return jackknife.flip(plan, poll, baseline);
 }

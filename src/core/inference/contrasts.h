@@ -23,6 +23,7 @@ struct FoldedEquation {
   bool centred = false;
 
   int fold_count() const;
+  Index tested_terms() const { return equation.values.rows() - 1 - equation.untested; }
   // Uses the trials of the folds that pass the test.
   ResidualEquation of_folds(const std::function<bool(int)>& used) const;
   ResidualEquation without(int fold) const;

@@ -116,6 +116,12 @@ Matrix whitener(const Matrix& terms, Index trials) {
          std::sqrt(times);
 }
 
+ResidualEquation ResidualEquation::first_terms(Index count) const {
+  ResidualEquation kept{trials, Matrix(count + 1, values.cols())};
+  kept.values << values.topRows(count), values.bottomRows(1);
+  return kept;
+}
+
 ResidualEquation remove_nuisance(const Equation& equation, const std::vector<Index>& trials,
                                  bool centred) {
   ResidualEquation residual{static_cast<Index>(trials.size()),

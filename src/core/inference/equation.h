@@ -17,6 +17,9 @@ struct Equation {
   Matrix nuisance;  // the regressors that are not tested
   Matrix values;    // the source's terms, and last the target
   PathPrior prior;  // the fit's, of the nuisance coefficients
+  // The last so many of the source's terms are not tested, but describe the coupling that a test of
+  // a difference takes out.
+  Index untested = 0;
 };
 
 // `tested` holds columns of the regressors, and `target` a column of the targets.
@@ -41,6 +44,8 @@ struct ResidualEquation {
 
   Index terms() const { return values.rows() - 1; }
   Index times() const { return values.cols() / trials; }
+  // With the first `count` terms only.
+  ResidualEquation first_terms(Index count) const;
 };
 
 // Uses some of the trials, and nothing of the others. If `centred`, their weighted mean at each

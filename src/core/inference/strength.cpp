@@ -10,7 +10,7 @@ namespace {
 // P x P: what one observation tells of the coefficients of the link's terms, on average.
 Matrix mean_information(const FoldedEquation& link) {
   const ResidualEquation whole = link.whole();
-  const Matrix terms = whole.values.topRows(whole.terms());
+  const Matrix terms = whole.values.topRows(link.tested_terms());
   Matrix information(terms.rows(), terms.rows());
   multiply_transposed(terms, terms, information);
   const Eigen::Map<const Eigen::ArrayXXd> scale(link.equation.scale.data(), whole.trials,
@@ -40,8 +40,12 @@ Matrix uniform_path(const Link& link, double time_scale) {
 Vector strength(const FoldedEquation& link, const Matrix& covariance, const TestPlan& plan,
                 bool alike) {
   const auto path_of = alike ? uniform_path : smoothed_path;
-  const Link odd = make_link(link.of_folds([](int fold) { return fold % 2 == 1; }));
-  const Link even = make_link(link.of_folds([](int fold) { return fold % 2 == 0; }));
+  const auto half = [&](int side) {
+    const auto used = [side](int fold) { return fold % 2 == side; };
+    return make_link(link.of_folds(used).first_terms(link.tested_terms()));
+  };
+  const Link odd = half(1);
+  const Link even = half(0);
   const Index times = odd.times();
   Vector result(times * plan.tests());
   Index test = 0;
@@ -65,7 +69,8 @@ Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestP
                       bool alike) {
   const Equation& first = recordings.front().equation;
   const auto count = static_cast<Index>(recordings.size());
-  Matrix covariance = Matrix::Zero(first.values.rows() - 1, first.values.rows() - 1);
+  const Index terms = recordings.front().tested_terms();
+  Matrix covariance = Matrix::Zero(terms, terms);
   for (const auto& link : recordings) {
     covariance += mean_information(link) / static_cast<double>(count);
   }

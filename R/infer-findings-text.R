@@ -1,0 +1,133 @@
+# The findings of an analysis, and what it searched, in words.
+
+#' Print the findings of a result of `msgranger()`, a paragraph each
+#' @param most Whole number: how many to print. The strongest are kept.
+#' @noRd
+cat_findings <- function(result, most = 12L) {
+  table <- findings(result)
+  if (nrow(table) == 0L) {
+    return(cat_wrapped(describe_null(result)))
+  }
+  shown <- sort(utils::head(order(least_p(table), -table$strength), most))
+  for (i in shown) {
+    number <- if (nrow(table) > 1L) paste0(i, ". ")
+    cat_wrapped(number, describe_finding(table[i, ], result), exdent = max(nchar(number), 2L))
+  }
+  if (nrow(table) > most) {
+    cat_wrapped("These are the ", most, " strongest of ", nrow(table), "; findings() has them all.")
+  }
+}
+
+#' One finding, as sentences
+#' @param finding One row of `findings()`.
+#' @noRd
+describe_finding <- function(finding, result) {
+  details <- c(
+    if (!is.na(finding$peak_hz)) paste("peak", round_hz(finding$peak_hz), "Hz"),
+    if (!is.na(finding$delay)) paste("delay", describe_delay(finding$delay))
+  )
+  paste0(
+    finding$from, " predicts ", finding$to, " ", describe_times(finding, result$fit$time), " ",
+    describe_frequencies(finding), " (", toString(details), if (length(details) > 0L) "; ",
+    "p = ", short_number(finding$p_value, 2L), ").",
+    if (!is.na(finding$begun_by) && finding$start > result$fit$time[1L]) {
+      paste0(
+        " It has begun by ", round_time(finding$begun_by, result$fit$time, ceiling), " s (",
+        short_number(100 * (1 - result$clusters$level)), "% confidence)."
+      )
+    }
+  )
+}
+
+#' @param time Numbers: all the times that were tested.
+#' @noRd
+describe_times <- function(finding, time) {
+  ends <- round_time(c(finding$start, finding$end), time)
+  whole <- finding$start == time[1L] && finding$end == max(time)
+  if (whole) "throughout" else paste("from", ends[1L], "to", ends[2L], "s")
+}
+
+describe_frequencies <- function(finding) {
+  if (is.na(finding$low_hz)) {
+    return("at no particular frequency")
+  }
+  paste0("at ", paste(unique(round_hz(c(finding$low_hz, finding$high_hz))), collapse = "-"), " Hz")
+}
+
+#' Times with the decimals that suit the span of all `time`s, rounded by the function `towards`
+#' @noRd
+round_time <- function(times, time, towards = round) {
+  for_step <- ceiling(-log10(time[2L] - time[1L]) - 1e-6)
+  for_span <- 2 - floor(log10(diff(range(time)) / 0.6))
+  decimals <- max(min(for_step, max(for_span, for_step - 1)), 0)
+  sprintf("%.*f", as.integer(decimals), towards(round(times * 10^decimals, 6L)) / 10^decimals + 0)
+}
+
+round_hz <- function(hz) short_number(ifelse(hz < 10, signif(hz, 2L), round(hz)), 6L)
+
+describe_delay <- function(delay) {
+  if (delay >= 1) {
+    return(paste(short_number(delay, 3L), "s"))
+  }
+  paste(short_number(1000 * delay, 2L), "ms")
+}
+
+describe_null <- function(result) {
+  level <- result$clusters$level
+  alone <- significant_clusters(result$clusters)
+  paste0(
+    "No coupling was found at level ", level, ". That does not show that there is none.",
+    if (nrow(alone) > 0L) {
+      best <- alone[which.min(alone$p_value), ]
+      paste0(
+        " The test of bands alone gives p = ", short_number(best$p_value, 2L), " for ", best$from,
+        " to ", best$to, ", which does not outlast the correction for the other tests."
+      )
+    }
+  )
+}
+
+#' Say which directions, times, frequencies and delays a result covers
+#' @noRd
+describe_search <- function(result) {
+  clusters <- result$clusters
+  links <- clusters$links
+  channels <- union(links$from, links$to)
+  map <- result[["map"]]
+  directions <- if (nrow(links) == 1L) {
+    paste(links$from, "to", links$to)
+  } else if (length(channels) == 2L) {
+    paste("both directions between", channels[1L], "and", channels[2L])
+  } else {
+    paste(nrow(links), "directions among", enumerate(channels, quote = FALSE))
+  }
+  frequencies <- if (is.null(map) || length(map$tested_hz) < length(map$hz)) {
+    paste("in", describe_bands(clusters))
+  } else {
+    paste("at", paste(round_hz(range(map$hz)), collapse = " to "), "Hz")
+  }
+  reach <- max(map$max_delay, order_reach(result$fit$order) / clusters$sampling_rate)
+  paste0(
+    directions,
+    if (length(result$fit$channels) > 2L) {
+      if (result$fit$mode == "pairwise") ", pair by pair" else ", given the other channels"
+    },
+    ", from ", paste(round_time(range(clusters$time), clusters$time), collapse = " to "), " s, ",
+    frequencies, ", with delays up to ", describe_delay(reach), ". The p-values are corrected for ",
+    if (clusters$family == "all") "all of that." else "that within each direction only."
+  )
+}
+
+#' The method of the test over time and Hz, for `summary()`
+#' @param map The result of `strength_map()`, or `NULL`.
+#' @noRd
+frequency_facts <- function(map) {
+  if (!is.null(map)) {
+    c(`Test in Hz` = paste0(
+      "cluster mass over time at ", length(map$tested_hz), " frequencies a quarter octave apart, ",
+      "from ", paste(round_hz(range(map$tested_hz)), collapse = " to "), " Hz, on time scales ",
+      "from two cycles to the whole trial and with delays up to ", describe_delay(map$max_delay),
+      "; by ", map$resamples, ". The findings' p-values are corrected for all the tests together"
+    ))
+  }
+}

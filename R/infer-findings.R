@@ -1,0 +1,149 @@
+#' The effects that an analysis found
+#'
+#' When, at which frequencies and with what delay does one channel drive another? `findings()` gives
+#' the answer as a table with one row for each significant effect, however many bands and time
+#' scales show it. Two effects at different times or frequencies are two rows. If nothing was found,
+#' the table has no rows.
+#'
+#' @section What is tested, and what is estimated:
+#' The p-value tests that there is coupling in that direction, and `begun_by` is a tested claim too.
+#' The times, frequencies, delay and strength are estimates, which are rough for an effect that is
+#' barely significant. The number of rows is an estimate as well: a lasting effect whose strength
+#' or frequency wanders can be split, and two effects within about an octave can be joined.
+#'
+#' A delay can be told when the coupling is broadband, or when it is long enough for a silence to
+#' precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`.
+#'
+#' @section Contrasts, groups and older results:
+#' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands, and so
+#' did `msgranger()` in results that were saved before it tested frequencies. Their significant
+#' clusters are joined where they overlap in time and their bands touch. A row then has the times of
+#' its strongest cluster, which the smoothing widens, and the edges of its strongest band. It has
+#' no `begun_by`, `peak_hz` or `delay`. Its `strength` is the test's `effect`, if there is one, and
+#' so is negative where the coupling is weaker than in the reference. To ask about particular
+#' frequencies, give these tests `bands`.
+#'
+#' @param x The result of [msgranger()], [msgranger_study()] or a cluster test.
+#' @param ... Not used.
+#' @return A data frame with these columns.
+#'
+#'   | Column | Holds |
+#'   |---|---|
+#'   | `from`, `to` | The driving and the driven channel. |
+#'   | `start`, `end` | The best estimates of when the effect is present in `to`, in seconds. |
+#'   | `begun_by` | A time by which it has begun, wrongly in a share `level` of analyses; or `NA`. |
+#'   | `peak_hz` | The frequency at which it is largest; `NA` if none stands out. |
+#'   | `low_hz`, `high_hz` | Where it falls to half of that, or where the search ended. |
+#'   | `delay` | In seconds; `NA` where the data cannot tell it. |
+#'   | `strength` | Granger causality in nats, averaged over the effect's times and frequencies. |
+#'   | `p_value` | For prediction, corrected over everything that was tested. |
+#'   | `p_lead`, `leads` | For the lead test, and whether that is significant. |
+#'
+#'   A study's table begins with `subject`, and ends with `p_adjusted`, which is also corrected for
+#'   the subject's other analyses. It has the rows that remain significant after that correction.
+#' @seealso [plot.msgranger_result()] draws the findings, and `vignette("accuracy")` says how often
+#'   each column is right.
+#' @examples
+#' set.seed(1)
+#' result <- msgranger(simulate_example(n_trials = 15), order = c(1, 1, 1, 1))
+#' findings(result)
+#' @export
+findings <- function(x, ...) UseMethod("findings")
+
+#' @export
+findings.default <- function(x, ...) {
+  abort_argument("x", "the result of msgranger(), msgranger_study() or a cluster test", x)
+}
+
+#' @rdname findings
+#' @export
+findings.msgranger_result <- function(x, ...) {
+  check_dots_empty(...)
+  check_result(x)[["findings"]] %||% findings(x$clusters)
+}
+
+#' @rdname findings
+#' @export
+findings.msgranger_clusters <- function(x, ...) {
+  check_dots_empty(...)
+  found <- significant_clusters(check_clusters(x))
+  limits <- band_limits(x)[match(found$band, x$bands), , drop = FALSE]
+  found[c("low", "high")] <- list(limits[, 1L], limits[, 2L])
+  found$effect <- found$effect %||% rep(NA_real_, nrow(found))
+  found <- found[order(found$p_value, -abs(found$effect), -found$mass), ]
+  effects <- join_clusters(found)
+  first <- vapply(effects, min, 0L)
+  banded <- vapply(effects, function(rows) rows[!is.na(found$low[rows])][1L], 0L)
+  table <- findings_table(
+    from = found$from[first], to = found$to[first], start = found$start[first],
+    end = found$end[first], low_hz = found$low[banded], high_hz = found$high[banded],
+    strength = found$effect[ifelse(is.na(banded), first, banded)], p_value = found$p_value[first]
+  )
+  renumber(table[order(match_links(table, x$links), table$start, table$low_hz), ])
+}
+
+#' @rdname findings
+#' @export
+findings.msgranger_study <- function(x, ...) {
+  check_dots_empty(...)
+  table <- stack_study(x, findings) %||%
+    data.frame(subject = character(), findings_table(), p_adjusted = numeric())
+  renumber(table[table$p_adjusted <= (first_clusters(x)$level %||% 0), ])
+}
+
+#' A table of findings, from columns of one length; those that are not given are `NA`
+#' @noRd
+findings_table <- function(from = character(), to = character(), ...) {
+  numbers <- c(
+    "start", "end", "begun_by", "peak_hz", "low_hz", "high_hz", "delay", "strength", "p_value",
+    "p_lead"
+  )
+  columns <- c(
+    list(from = from, to = to),
+    lapply(stats::setNames(nm = numbers), function(name) rep(NA_real_, length(from))),
+    list(leads = rep(NA, length(from)))
+  )
+  list2DF(replace(columns, ...names(), lapply(list(...), unname)))
+}
+
+renumber <- function(table) `rownames<-`(table, NULL)
+
+#' Sort clusters into effects
+#' @param found Data frame of clusters with the edges `low` and `high`, the strongest first.
+#' @return A list with the row numbers of each effect.
+#' @noRd
+join_clusters <- function(found) {
+  effects <- list()
+  # "overall" comes last, since it would join effects in bands that lie far apart.
+  for (i in order(is.na(found$low))) {
+    one <- found[i, ]
+    near <- found$from == one$from & found$to == one$to & found$start <= one$end &
+      found$end >= one$start & !(found$effect * one$effect < 0) %in% TRUE &
+      !(found$low > one$high | found$high < one$low) %in% TRUE
+    joined <- Position(function(rows) any(near[rows]), effects, nomatch = length(effects) + 1L)
+    effects[[joined]] <- c(if (joined <= length(effects)) effects[[joined]], i)
+  }
+  effects
+}
+
+#' The tables of a study's analyses, with `subject` and `p_adjusted`; or `NULL` if none worked
+#' @param table_of Function of a result of `msgranger()`.
+#' @noRd
+stack_study <- function(study, table_of) {
+  subjects <- check_object(study, "study", "msgranger_study()")$analyses$subject
+  do.call(rbind, lapply(which(is.na(study$analyses$error)), function(i) {
+    table <- table_of(study$results[[i]])
+    data.frame(
+      subject = rep(subjects[i], nrow(table)), table,
+      p_adjusted = pmin(1, least_p(table) * sum(subjects == subjects[i]))
+    )
+  }))
+}
+
+#' Each row's p-value for prediction or for a lead, whichever is less
+#' @noRd
+least_p <- function(table) pmin(table$p_value, table[["p_lead"]] %||% NA, na.rm = TRUE)
+
+#' The clusters of a study's first analysis that worked, or `NULL`; all have the same options
+#' @noRd
+first_clusters <- function(study) Find(Negate(is.null), study$results)$clusters

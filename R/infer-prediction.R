@@ -1,0 +1,95 @@
+# The test of prediction over time and Hz, and the effects that it shows.
+
+#' Test prediction over time and Hz, and describe the effects that it or the band test finds
+#' @param fit A fit.
+#' @param banded The result of `test_bands()`, whose links, options and resamples are used.
+#' @param max_delay As for `frequency_search()`.
+#' @return A list: the `effects`, as a `findings_table()`; each link's `least_p`; `n_permutations`;
+#'   and the `map` of what was searched, with the `strength` as time x frequency x link.
+#' @noRd
+test_prediction <- function(fit, banded, max_delay) {
+  plan <- banded$plan
+  linked <- linked_problem(fit, banded$links)
+  scheme <- banded$scheme %||% flip_scheme(linked, plan$n_permutations)
+  search <- frequency_search(fit, max_delay)
+  search$tested <- frequencies_in_bands(search$hz, band_limits(banded$clusters))
+  search$threshold <- stats::qchisq(plan$cluster_level, 2, lower.tail = FALSE)
+  run <- function(label, work) with_runner(label, nrow(banded$links), fit$control$threads, work)
+  scored <- run("Testing in Hz", function(runner) {
+    core_frequency_test(linked, search, scheme, runner)
+  })
+  p_values <- joint_p_values(scored, banded$scored, plan$family, paired = !is.null(banded$scheme))
+  runs <- Map(
+    significant_runs, scored, banded$scored, p_values$first, p_values$second,
+    MoreArgs = list(tested = search$tested, level = plan$level)
+  )
+  found <- run("Describing", function(runner) {
+    core_effects(linked, search, scheme, lapply(runs, `[[`, "places"), plan$level, runner)
+  })
+  list(
+    effects = effect_table(found, runs, banded$clusters$links, fit, search$hz),
+    least_p = mapply(min, 1, p_values$first, p_values$second),
+    n_permutations = min(lengths(scored[[1L]]$null_scores)),
+    map = strength_map(scored, fit, search, scheme$name)
+  )
+}
+
+#' The places on a grid that lie in some bands, and the nearest one to each band
+#' @param limits The result of `band_limits()`.
+#' @noRd
+frequencies_in_bands <- function(hz, limits) {
+  if (anyNA(limits)) {
+    return(seq_along(hz))
+  }
+  sort(unique(unlist(lapply(seq_len(nrow(limits)), function(i) {
+    outside <- pmax(limits[i, 1L] / hz, hz / limits[i, 2L], 1)
+    which(outside == min(outside))
+  }))))
+}
+
+#' One link's significant clusters in both tests: those in Hz first, and the strongest first
+#' @param in_hz,in_bands The core's scored clusters.
+#' @param p_hz,p_bands Their p-values.
+#' @return A list: the `places`, an integer matrix of frequency (zero for a band), start and end;
+#'   and the `p_value` of each.
+#' @noRd
+significant_runs <- function(in_hz, in_bands, p_hz, p_bands, tested, level) {
+  in_hz$clusters[, 1L] <- tested[in_hz$clusters[, 1L]]
+  in_bands$clusters[, 1L] <- rep(0, length(p_bands))
+  pick <- function(clusters, p_value) {
+    rows <- order(p_value, -clusters[, 6L])[seq_len(sum(p_value <= level))]
+    cbind(clusters[rows, c(1L, 3L, 4L), drop = FALSE], p_value[rows])
+  }
+  runs <- rbind(pick(in_hz$clusters, p_hz), pick(in_bands$clusters, p_bands))
+  list(places = matrix(as.integer(runs[, 1:3]), ncol = 3L), p_value = runs[, 4L])
+}
+
+#' The core's effects of each link, in seconds and Hz
+#' @noRd
+effect_table <- function(found, runs, links, fit, hz) {
+  link <- rep(seq_along(found), vapply(found, nrow, 0L))
+  p_value <- unlist(Map(function(effects, own) own$p_value[effects[, 1L]], found, runs))
+  found <- do.call(rbind, found)
+  found[is.nan(found)] <- NA
+  in_hz <- function(column) hz[1L] * 2^(found[, column] / 4)
+  findings_table(
+    from = links$from[link], to = links$to[link], start = fit$time[found[, 2L]],
+    end = fit$time[found[, 3L]], begun_by = fit$time[found[, 4L]], peak_hz = in_hz(5L),
+    low_hz = in_hz(6L), high_hz = in_hz(7L), delay = found[, 8L] / fit$epochs$sampling_rate,
+    strength = found[, 9L], p_value = p_value
+  )[order(link, found[, 2L], found[, 5L]), ]
+}
+
+#' What was searched, and the strength everywhere in it
+#' @noRd
+strength_map <- function(scored, fit, search, resamples) {
+  rate <- fit$epochs$sampling_rate
+  first <- seq(1L, length(fit$time), search$step)
+  strength <- unlist(lapply(scored, `[[`, "statistic"))
+  strength[is.nan(strength)] <- NA
+  list(
+    strength = array(strength, c(length(first), length(search$hz), length(scored))),
+    time_edges = c(fit$time[first], max(fit$time) + 1 / rate) - 0.5 / rate, hz = search$hz,
+    tested_hz = search$hz[search$tested], max_delay = search$reach / rate, resamples = resamples
+  )
+}

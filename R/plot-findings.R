@@ -1,0 +1,186 @@
+# The figure of a whole analysis: strength over time and Hz, with the findings on top.
+
+#' Draw the findings over time and frequency
+#'
+#' Draws the result of [msgranger()], with a panel for each direction. Time runs along the panel,
+#' and frequency up it on a logarithmic axis. The colour is the strength of the coupling, as Granger
+#' causality. Each of the [findings()] is outlined, from its `start` to its `end` and from `low_hz`
+#' to `high_hz`, and a dot marks its start at its peak frequency. The figure reads in grey too.
+#'
+#' The colour is a smoothed estimate, so it spreads beyond an effect, and is noisiest at the lowest
+#' frequencies and at the ends of the trial. Only what is outlined is significant. A figure travels
+#' without the printed cautions, so the caption names the serious findings of [diagnose()].
+#'
+#' @param object,x The result of [msgranger()].
+#' @param ... `type`, and `from`, `to`, `band`, `window` and `events` as for
+#'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above. `"bands"`, which is
+#'   the figure of the paper, `"grid"` and `"network"` show the test of bands. The default is
+#'   `"frequencies"` for up to eight channels, and then `"network"`. With `band`, or for a result
+#'   that was saved before frequencies were tested, the default is that of the test of bands.
+#' @inherit plot.msgranger_clusters return
+#' @examples
+#' set.seed(1)
+#' result <- msgranger(simulate_example(n_trials = 15), order = c(1, 1, 1, 1))
+#' plot(result, events = c(stimulus = 0))
+#' plot(result, type = "bands")
+#' @name plot.msgranger_result
+#' @export
+autoplot.msgranger_result <- function(object, ...) plot_result(object, ...)
+
+#' @rdname plot.msgranger_result
+#' @export
+plot.msgranger_result <- function(x, ...) autoplot(x, ...)
+
+plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
+                        window = NULL, events = NULL, ...) {
+  check_dots_empty(...)
+  clusters <- unwrap(object, "clusters")
+  mapped <- !is.null(object[["map"]])
+  if (is.null(type) && mapped && is.null(band)) {
+    if (default_plot_type(link_rows(clusters$links, from, to)) != "network") type <- "frequencies"
+  }
+  types <- c("frequencies", "bands", "grid", "network")
+  figure <- if (is.null(type) || check_choice(type, types) != "frequencies") {
+    autoplot(clusters, type, from, to, band, window, events)
+  } else if (!mapped) {
+    abort("format", "This result was saved before frequencies were tested. update() tests them.")
+  } else if (!is.null(band)) {
+    abort_argument("band", "NULL for the figure over frequencies", band)
+  } else {
+    plot_findings(object, from, to, window, events)
+  }
+  serious <- diagnosis_overview(object$diagnosis, "serious")
+  figure + labs(caption = plot_caption(
+    figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")
+  ))
+}
+
+#' Draw a result over time and Hz
+#' @param result A result of `msgranger()` that has a `map`.
+#' @param from,to,window,events As for `autoplot.msgranger_clusters()`.
+#' @noRd
+plot_findings <- function(result, from, to, window, events) {
+  map <- result$map
+  links <- result$clusters$links
+  links <- link_rows(cbind(links, slice = seq_len(nrow(links))), from, to)
+  time <- result$fit$time[window_samples(result$fit$time, window)]
+  ends <- range(time) + c(-0.5, 0.5) / result$clusters$sampling_rate
+  limits <- range(map$hz) * 2^(c(-1, 1) / 8)
+  boxes <- finding_boxes(findings(result), links, ends, limits)
+  many <- nrow(links) > 6L
+  ggplot(strength_cells(map, links, ends)) +
+    ggplot2::geom_rect(
+      box_aes(fill = .data$strength, colour = ggplot2::after_scale(.data$fill)), # hides the seams
+      linewidth = 0.15
+    ) +
+    strength_fill(max(boxes$strength, 0, na.rm = TRUE), map$strength[, , links$slice]) +
+    finding_layers(boxes, result$fit$time[1L], if (many) 0.6 else 1) +
+    (if (!many) quiet_labels(links[!links$link %in% boxes$link, ], ends, limits)) +
+    ggplot2::scale_y_log10(
+      breaks = hz_breaks(limits, if (many) 3L else 6L), labels = short_number, expand = c(0, 0)
+    ) +
+    time_axis(events, time) +
+    ggplot2::coord_cartesian(ylim = limits) +
+    theme_msgranger() +
+    (if (many) link_grid(crowded = FALSE, bordered = TRUE) else facet_links(nrow(links))) +
+    labs(
+      y = "Frequency (Hz)", fill = "Granger causality (nats)",
+      caption = plot_caption(describe_boxes(boxes, result$clusters))
+    )
+}
+
+box_aes <- function(...) {
+  aes(xmin = .data$start, xmax = .data$end, ymin = .data$low_hz, ymax = .data$high_hz, ...)
+}
+
+#' A row for each cell of the links' maps that has data, cut to the times between `ends`
+#' @noRd
+strength_cells <- function(map, links, ends) {
+  edges <- pmin(pmax(map$time_edges, ends[1L]), ends[2L])
+  at <- expand.grid(
+    time = which(diff(edges) > 0), hz = seq_along(map$hz), link = seq_len(nrow(links))
+  )
+  cells <- data.frame(
+    from = links$from[at$link], to = links$to[at$link], start = edges[at$time],
+    end = edges[at$time + 1L], low_hz = map$hz[at$hz] * 2^(-1 / 8),
+    high_hz = map$hz[at$hz] * 2^(1 / 8),
+    strength = map$strength[cbind(at$time, at$hz, links$slice[at$link])]
+  )
+  cells[!is.na(cells$strength), ]
+}
+
+#' The findings that are in view, with their `onset`; one without frequencies spans them all
+#' @noRd
+finding_boxes <- function(table, links, ends, limits) {
+  row <- match_links(table, links)
+  table[c("from", "to", "link")] <- links[row, c("from", "to", "link")]
+  table <- table[!is.na(row) & table$end >= ends[1L] & table$start <= ends[2L], ]
+  table$onset <- replace(table$start, table$start < ends[1L], NA)
+  table$start <- pmax(table$start, ends[1L])
+  table$end <- pmin(table$end, ends[2L])
+  table$low_hz <- pmax(table$low_hz, limits[1L] * 1.03, na.rm = TRUE)
+  table$high_hz <- pmin(table$high_hz, limits[2L] / 1.03, na.rm = TRUE)
+  middle <- sqrt(table$low_hz * table$high_hz)
+  table$peak_hz <- ifelse(is.na(table$peak_hz), middle, table$peak_hz)
+  table
+}
+
+#' Light to dark, so that it reads in grey. The top is never so low that noise fills the scale.
+#' @param found Number: the largest strength of a finding, or zero.
+#' @param strength Numbers: all that are drawn.
+#' @noRd
+strength_fill <- function(found, strength) {
+  largest <- max(strength, 1e-3, na.rm = TRUE)
+  top <- if (found > 0) min(largest, 2 * found) else 2 * largest
+  ggplot2::scale_fill_gradientn(
+    colours = c("#FFFFFF", "#FEE391", "#FE9929", "#CC4C02", "#7F2704"), limits = c(0, top),
+    oob = function(x, range) pmin(x, range[2L]), n.breaks = 4L
+  )
+}
+
+#' The findings' outlines, black on white so that they show on any colour, and their onsets
+#' @param first Number: the first time that was tested. An effect that starts there has no onset.
+#' @param size Number that scales the marks.
+#' @noRd
+finding_layers <- function(boxes, first, size) {
+  outline <- function(colour, width) {
+    ggplot2::geom_rect(box_aes(), boxes, fill = NA, colour = colour, linewidth = size * width)
+  }
+  list(
+    outline("white", 1), outline("black", 0.45),
+    ggplot2::geom_point(
+      aes(.data$onset, .data$peak_hz), boxes[which(boxes$onset > first), ],
+      shape = 21L, fill = "black", colour = "white", size = size * 2.2
+    )
+  )
+}
+
+quiet_labels <- function(links, ends, limits) {
+  if (nrow(links) > 0L) {
+    ggplot2::geom_text(
+      data = links, x = mean(ends), y = log10(limits[2L]), label = "nothing significant",
+      vjust = 1.6, size = 2.6, colour = "grey20"
+    )
+  }
+}
+
+#' At most about `most` round numbers of Hz between two limits, evenly spread on a logarithmic axis
+#' @noRd
+hz_breaks <- function(limits, most) {
+  decades <- 10^seq(floor(log10(limits[1L])), ceiling(log10(limits[2L])))
+  for (steps in list(1:9, c(1, 2, 5), c(1, 3), 1)) {
+    breaks <- as.vector(outer(steps, decades))
+    breaks <- breaks[breaks >= limits[1L] & breaks <= limits[2L]]
+    if (length(breaks) <= most) break
+  }
+  breaks
+}
+
+describe_boxes <- function(boxes, clusters) {
+  c(
+    if (nrow(boxes) > 0L) "Boxes: findings that are" else "Nothing here is",
+    describe_rule(clusters), if (nrow(boxes) > 0L) "Dots: their start, at the peak frequency.",
+    if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
+    if (nrow(boxes) > 0L) "Colour outside a box is not a finding." else "The colour may be noise."
+  )
+}

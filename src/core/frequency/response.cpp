@@ -1,0 +1,215 @@
+#include "core/frequency/response.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "core/frequency/band_pass.h"
+#include "core/frequency/frequency_test.h"
+#include "core/linalg/dense.h"
+
+namespace msgranger {
+namespace {
+
+constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
+constexpr double kTiny = 1e-100;  // keeps 0 / 0 at zero
+
+}  // namespace
+
+Response::Response(const Innovations& innovations, const Vector& residuals, Span times,
+                   const Search& search)
+    : search_(search),
+      sums_(Array::Zero(BandPass(search.frequencies(0)).lags() + search.reach)),
+      variances_(sums_),
+      shifts_(search.frequencies.size()),
+      statistics_(Array::Zero(search.frequencies.size())),
+      shares_(statistics_),
+      errors_(statistics_) {
+  const Index trials = innovations.link.trials;
+  const Index end = (times.start + times.size) * trials;
+  const Vector weighted = residuals.cwiseProduct(innovations.scale);
+  const Vector noise = weighted.cwiseAbs2();
+  const Vector power = innovations.source.cwiseAbs2();
+  for (Index lag = 1; lag <= sums_.size() && lag * trials < end; ++lag) {
+    const Index start = std::max(times.start, lag) * trials;
+    const Index size = end - start;
+    sums_(lag - 1) =
+        weighted.segment(start, size).dot(innovations.source.segment(start - lag * trials, size));
+    variances_(lag - 1) = noise.segment(start, size).dot(power.segment(start - lag * trials, size));
+  }
+  const double count =
+      innovations.link.present.segment(times.start * trials, times.size * trials).sum() + kTiny;
+
+  for (Index f = 0; f < search.frequencies.size(); ++f) {
+    const BandPass filter(search.frequencies(f));
+    const Index lags = filter.lags();
+    const Matrix taps = filter.taps();
+    const Matrix white = product(taps, filter.whitener());
+    const Vector squares = white.rowwise().squaredNorm() / 2;
+    const double penalty =
+        delay_penalty(copy_delays(search.frequencies(f), search.reach).size()) + 4;
+    double best = -1;
+    for (Index shift = 0; shift < search.reach; shift += 1 + lags / 12) {
+      const double statistic =
+          white.transpose().lazyProduct(sums_.segment(shift, lags).matrix()).squaredNorm() /
+          (squares.dot(variances_.segment(shift, lags).matrix()) + kTiny);
+      const double merit = statistic - (shift > 0 ? penalty : 0);
+      if (merit <= best) continue;
+      best = merit;
+      statistics_(f) = statistic;
+      shifts_[f] = shift;
+    }
+    const double unit = taps.squaredNorm() / (2 * count);
+    shares_(f) = (statistics_(f) - 2) * unit;
+    errors_(f) = std::sqrt(unit);
+  }
+  amplitudes_ = shares_.max(0).sqrt();
+}
+
+Peak Response::peak(Index frequency) const {
+  const Index last = shares_.size() - 1;
+  // An edge moves outwards for as long as that adds evidence of more than half the peak's share.
+  const auto edge = [&](Index top, Index step) {
+    Index found = top;
+    double gain = 0;
+    for (Index f = top + step; f >= 0 && f <= last && gain > -1.5; f += step) {
+      gain += (amplitudes_(f) - amplitudes_(top) / std::sqrt(2.0)) / errors_(f);
+      if (gain <= 0) continue;
+      found = f;
+      gain = 0;
+    }
+    return found;
+  };
+  const auto around = [&](Index top) {
+    return Span{edge(top, -1), edge(top, 1) - edge(top, -1) + 1};
+  };
+
+  // Low frequencies are the noisiest, so the climb goes by a lower limit until it is nearly there.
+  const Array assured = amplitudes_ - errors_;
+  Index top = frequency;
+  for (Index before = -1; top != before;) {
+    before = top;
+    const Span range = around(top);
+    assured.segment(range.start, range.size).maxCoeff(&top);
+    top += range.start;
+  }
+  if (top > 0 && shares_(top - 1) > shares_(top)) --top;
+
+  const Span range = around(top);
+  const auto crossing = [&](Index inside, Index step) {
+    const auto place = static_cast<double>(inside);
+    if (inside + step < 0 || inside + step > last) return place;
+    const double fall = shares_(inside) - shares_(inside + step) + kTiny;
+    return place + static_cast<double>(step) *
+                       std::clamp((shares_(inside) - shares_(top) / 2) / fall, 0.0, 1.0);
+  };
+  Peak peak{range, top, static_cast<double>(top), crossing(range.start, -1),
+            crossing(range.start + range.size - 1, 1)};
+  if (top > 0 && top < last) {  // the top of a parabola
+    const double bend = 2 * shares_(top) - shares_(top - 1) - shares_(top + 1);
+    if (bend > 0) {
+      peak.place += std::clamp((shares_(top + 1) - shares_(top - 1)) / (2 * bend), -0.5, 0.5);
+    }
+  }
+
+  // Neighbours share their noise, so the misfit of a flat spectrum varies about twice as much as a
+  // chi-squared variable does.
+  const Array weights = errors_.square().inverse();
+  const double level = (weights * amplitudes_).sum() / weights.sum();
+  const double misfit = (weights * (amplitudes_ - level).square()).sum();
+  const auto size = static_cast<double>(last);
+  if (range.size > last || misfit < size + 2 * std::sqrt(4 * size)) {
+    return {{0, last + 1}, top, kUnknown, kUnknown, kUnknown};
+  }
+  return peak;
+}
+
+bool Response::falls(Index from, Index to) const {
+  const Index step = to > from ? 1 : -1;
+  for (Index f = from; f != to + step; f += step) {
+    const double fall = amplitudes_(from) - amplitudes_(f);
+    if (fall > 0.4 * amplitudes_(from) && fall > 3 * std::hypot(errors_(from), errors_(f))) {
+      return true;
+    }
+  }
+  return false;
+}
+
+double Response::strength(Span frequencies) const {
+  return shares_.segment(frequencies.start, frequencies.size).unaryExpr(&to_nats).mean();
+}
+
+Index Response::clearest(Span frequencies) const {
+  Index best = 0;
+  statistics_.segment(frequencies.start, frequencies.size).maxCoeff(&best);
+  return frequencies.start + best;
+}
+
+Vector Response::kernel(Span frequencies) const {
+  // Takes the frequencies' terms one by one, for as long as they explain more than noise would.
+  constexpr double kLeastGain = 6;
+  const Array root = (variances_ + kTiny).sqrt();
+  const Vector scores = sums_ / root;
+  std::vector<Matrix> candidates;
+  Index lags = 0;
+  for (Index f = frequencies.start; f < frequencies.start + frequencies.size; ++f) {
+    const BandPass filter(search_.frequencies(f));
+    Matrix& taps = candidates.emplace_back(Matrix::Zero(sums_.size(), 2));
+    taps.middleRows(shifts_[f], filter.lags()) = filter.taps();
+    taps.array().colwise() *= root;
+    lags = std::max(lags, shifts_[f] + filter.lags());
+  }
+  Vector fitted = Vector::Zero(sums_.size());
+  const auto remove = [](Matrix& taps, const Vector& direction) {
+    for (Index i = 0; i < 2; ++i) taps.col(i) -= direction * direction.dot(taps.col(i));
+  };
+  for (bool first = true; !candidates.empty(); first = false) {
+    const auto gain = [&](const Matrix& taps) {
+      const Vector one = taps.col(0).normalized();
+      const Vector other = (taps.col(1) - one * one.dot(taps.col(1))).normalized();
+      return std::pow(one.dot(scores), 2) + std::pow(other.dot(scores), 2);
+    };
+    const auto best =
+        std::max_element(candidates.begin(), candidates.end(),
+                         [&](const Matrix& a, const Matrix& b) { return gain(a) < gain(b); });
+    if (!first && gain(*best) < kLeastGain) break;
+    Matrix taken = *best;
+    candidates.erase(best);
+    for (Index i = 0; i < 2; ++i) {
+      const Vector direction = taken.col(i).normalized();
+      fitted += direction * direction.dot(scores);
+      remove(taken, direction);
+      for (Matrix& taps : candidates) remove(taps, direction);
+    }
+  }
+  return (variances_ > 0).select(fitted.array() / root, 0).head(lags);
+}
+
+double Response::delay(double tolerance) const {
+  const Index near = std::max<Index>(std::lround(tolerance), 1);
+  const Array z = (sums_ / (variances_ + kTiny).sqrt()).abs();
+  const Index lags = std::min(z.size(), search_.reach + near);
+  Index top = 0;
+  const double height = z.head(lags).maxCoeff(&top);
+  if (height < 5) return kUnknown;
+  // The lobe around the top must rise at once, and no other lag may rival it, as a rhythm's do.
+  Index first = top;
+  Index last = top;
+  const auto in_lobe = [&](Index lag) { return sums_(lag) * sums_(top) > 0; };
+  while (first > 0 && in_lobe(first - 1) && z(first - 1) > std::max(height / 2, 3.5)) --first;
+  while (last + 1 < z.size() && in_lobe(last + 1)) ++last;
+  const Index before = std::max<Index>(first - near, 0);
+  const double earlier = before > 0 ? z.head(before).maxCoeff() : 0;
+  const double later = last + 1 < lags ? z.segment(last + 1, lags - last - 1).maxCoeff() : 0;
+  if (top - first > near || earlier > std::max(height / 3, 3.5) || later > height - 2) {
+    return kUnknown;
+  }
+  // Without silent lags before it, only a response that is over at once shows a delay. A longer
+  // one may be the source's prediction of a rhythm's earlier part.
+  const Array energy = z.head(lags).square() - 1;
+  const double inside = energy.segment(first, std::min(near + 1, lags - first)).sum();
+  if (before <= near && inside < 0.6 * energy.sum()) return kUnknown;
+  return static_cast<double>(first + 1);
+}
+
+}  // namespace msgranger

@@ -1,0 +1,54 @@
+// A link's impulse response in one stretch of time, and the spectrum and delay that it shows.
+#ifndef MSGRANGER_CORE_FREQUENCY_RESPONSE_H_
+#define MSGRANGER_CORE_FREQUENCY_RESPONSE_H_
+
+#include <vector>
+
+#include "core/frequency/innovations.h"
+
+namespace msgranger {
+
+// Where an effect lies on the grid. The places count frequencies from zero, and need not be whole.
+struct Peak {
+  Span range;  // the frequencies with at least half the peak's share
+  Index top;
+  double place, low, high;  // NaN if the spectrum may be flat
+};
+
+class Response {
+ public:
+  // `residuals` stand in for the link's own.
+  Response(const Innovations& innovations, const Vector& residuals, Span times,
+           const Search& search);
+
+  // The peak that a frequency belongs to.
+  Peak peak(Index frequency) const;
+  // Whether the spectrum clearly falls on the way from one frequency to another.
+  bool falls(Index from, Index to) const;
+  // The mean Granger causality of some frequencies, in nats.
+  double strength(Span frequencies) const;
+  // The one among them with the most evidence.
+  Index clearest(Span frequencies) const;
+  // The delay that suits a frequency's terms best.
+  Index shift(Index frequency) const { return shifts_[frequency]; }
+
+  // The weights of the lags, from one on, as far as some frequencies' terms describe them.
+  Vector kernel(Span frequencies) const;
+  // In samples, if one lag stands out as where the response begins; or else NaN.
+  double delay(double tolerance) const;
+
+ private:
+  const Search& search_;
+  Array sums_;       // of the scores, at each lag
+  Array variances_;  // of those sums
+  // At each frequency:
+  std::vector<Index> shifts_;
+  Array statistics_;
+  Array shares_;      // of the residuals' power, without bias, and so possibly negative
+  Array amplitudes_;  // their roots
+  Array errors_;      // of the amplitudes
+};
+
+}  // namespace msgranger
+
+#endif  // MSGRANGER_CORE_FREQUENCY_RESPONSE_H_

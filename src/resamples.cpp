@@ -1,0 +1,27 @@
+#include "resamples.h"
+
+#include <vector>
+
+namespace msgranger {
+
+Eigen::MatrixXi as_orders(const Rcpp::IntegerMatrix& orders) {
+  return Eigen::Map<const Eigen::MatrixXi>(orders.begin(), orders.nrow(), orders.ncol()).array() -
+         1;
+}
+
+Resamples as_resamples(const Rcpp::List& scheme) {
+  if (scheme.containsElementNamed("signs")) {
+    return {{view_matrix(scheme["signs"]), as_array(scheme["factors"])}, {}};
+  }
+  const auto orders =
+      scheme.containsElementNamed("orders") ? as_orders(scheme["orders"]) : Eigen::MatrixXi();
+  const int count = scheme["count"];
+  const auto seeds = Rcpp::as<std::vector<int>>(scheme["seeds"]);
+  return {{}, [=](const Link& link) -> std::vector<Surrogates> {
+            return {orders.size() > 0 ? permute_trials(link, orders)
+                                      : randomise_phases(link, count, seeds[0]),
+                    flip_times(link, count, seeds[1])};
+          }};
+}
+
+}  // namespace msgranger
