@@ -13,7 +13,7 @@ articles:
 
 reference:
   - title: Start here
-    contents: [msgranger-package, msgranger, findings, msgranger_glossary]
+    contents: [msgranger-package, msgranger, findings, msgranger_glossary, msgranger_preparation]
   - title: Read and prepare data
     contents: [read_epochs, as_epochs, as_epochs.data.frame, epochs, cut_epochs, center_trials,
       downsample, rereference, atrous]

@@ -69,6 +69,14 @@ core_largest_root <- function(lags) {
     .Call(`_msgranger_core_largest_root`, lags)
 }
 
+core_error_filter <- function(values, order) {
+    .Call(`_msgranger_core_error_filter`, values, order)
+}
+
+core_apply_filter <- function(values, filter) {
+    .Call(`_msgranger_core_apply_filter`, values, filter)
+}
+
 core_smooth <- function(regressors, targets, weights, trials, prior, covariances = FALSE) {
     .Call(`_msgranger_core_smooth`, regressors, targets, weights, trials, prior, covariances)
 }

@@ -48,7 +48,8 @@ job_options <- function() {
       "n-permutations", "NUMBER", "the number of permutations",
       "cluster-level", "NUMBER", "the pointwise level at which clusters form",
       "level", "NUMBER", "the family-wise error rate",
-      "family", "NAME", "all or direction: the tests that the error rate covers"
+      "family", "NAME", "all or direction: the tests that the error rate covers",
+      "prepare", "YES|NO", "whether to repair hum, drifts and oversampling (default: yes)"
     ),
     stage(
       "job",
@@ -141,6 +142,7 @@ read_job_value <- function(text, form) {
     "FOLDER" = text,
     "NAME" = as_utf8(text),
     "NAME,..." = parts,
+    "YES|NO" = switch(tolower(text), yes = , true = TRUE, no = , false = FALSE),
     "ROLE=NAME,..." = if (all(grepl(".=.", parts))) {
       names <- sub("^[^=]*=", "", parts)
       stats::setNames(replace(names, names == "NA", NA), sub("=.*", "", parts))

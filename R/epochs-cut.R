@@ -38,19 +38,13 @@ cut_epochs <- function(x, events = NULL, window) {
   check_allocation(size)
   data <- array(NA_real_, size, dimnames(x$data))
   for (i in seq_len(nrow(marks))) data[, , i] <- x$data[marks$sample[i] + offsets, , marks$trial[i]]
-  overlaps <- sum(diff(marks$trial) == 0L & diff(marks$sample) < length(offsets))
-  if (overlaps > 0L) {
-    inform(
-      "overlap", "In ", overlaps, " of ", count_of(nrow(marks), "trial"), " the window overlaps ",
-      "the next. Tests take trials to be independent, so prefer a shorter `window`."
-    )
-  }
   times <- offsets / x$sampling_rate
   replace_fields(
     x,
     data = data, start = times[1L], events = events_around(x, marks, times),
     condition = if (!all(is.na(marks$label))) marks$label else x$condition[marks$trial],
-    metadata = bind_columns(details, take_rows(x$metadata, marks$trial)), bad_stretches = NULL
+    metadata = bind_columns(details, take_rows(x$metadata, marks$trial)), bad_stretches = NULL,
+    origin = cut_origin(x, marks, length(offsets))
   )
 }
 

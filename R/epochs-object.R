@@ -13,17 +13,18 @@
 #' @param bad_channels Character vector: the channels that are marked bad, or `NULL`.
 #' @param bad_stretches Data frame with the `trial`, and the times of the `first` and `last` sample,
 #'   of each gap that was marked bad; or `NULL`.
+#' @param origin As `R/epochs-overlap.R` describes it, or `NULL` if no trials are known to overlap.
 #' @noRd
 new_epochs <- function(data, sampling_rate, start = 0, events = NULL, condition = NULL,
                        history = character(), triggers = character(), units = character(),
                        rounding = NULL, metadata = NULL, bad_channels = NULL,
-                       bad_stretches = NULL) {
+                       bad_stretches = NULL, origin = NULL) {
   new_object(
     list(
       data = data, sampling_rate = sampling_rate, start = start, events = events,
       condition = condition, history = history, triggers = triggers, units = units,
       rounding = rounding, metadata = metadata, bad_channels = bad_channels,
-      bad_stretches = bad_stretches
+      bad_stretches = bad_stretches, origin = origin
     ),
     "epochs"
   )
@@ -102,7 +103,7 @@ keep_trials <- function(x, index) {
     x,
     data = x$data[, , index, drop = FALSE], events = renumbered(x$events),
     condition = x$condition[index], metadata = take_rows(x$metadata, index),
-    bad_stretches = renumbered(x$bad_stretches)
+    bad_stretches = renumbered(x$bad_stretches), origin = take_rows(x[["origin"]], index)
   )
 }
 

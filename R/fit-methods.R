@@ -180,8 +180,9 @@ update.msgranger_fit <- function(object, ...) {
 #' The arguments that would give a fit's setup again
 #' @noRd
 setup_arguments <- function(fit) {
+  x <- structure(fit$epochs, trial_numbers = trial_numbers(fit), recorded = fit[["recorded"]])
   c(
-    list(x = structure(fit$epochs, trial_numbers = trial_numbers(fit)), channels = fit$channels),
+    list(x = x, channels = fit$channels),
     fit[c("priors", "noise", "remove_evoked", "standardize", "mode", "control")]
   )
 }

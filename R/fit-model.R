@@ -82,10 +82,12 @@ check_order <- function(order, model) {
 fit_setup <- function(setup, order) {
   parts <- model_parts(setup, order)
   check_memory(setup, parts)
-  problem <- core_problem(setup)
+  settled <- settle_setup(setup)
+  problem <- core_problem(settled)
   check_enough_data(setup, problem, parts)
   announce_slow(setup, parts)
-  new_fit(setup, problem, fit_parts(setup, problem, parts))
+  settled$problem <- setup[["problem"]]
+  new_fit(settled, problem, fit_parts(setup, problem, parts))
 }
 
 new_fit <- function(setup, problem, parts) {

@@ -42,6 +42,7 @@ search_setup <- function(setup, model, max_order, max_scales, search) {
   limits <- search_limits(model, max_order, max_scales, dim(setup$epochs$data)[1L])
   largest <- model_parts(setup, limits)
   check_memory(setup, largest, max(limits) + 1L, "max_order")
+  setup <- settle_setup(setup)
   problem <- core_problem(setup)
   check_enough_data(setup, problem, largest, "max_order")
   announce_slow(setup, largest)

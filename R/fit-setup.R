@@ -18,9 +18,40 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
     control = check_object(control, "control", "vb_control()"),
     epochs = blanks_to_gaps(analysable_epochs(x, channels, joint = mode != "pairwise"))
   )
-  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L
+  # update() passes a fit's repaired epochs, and with them the epochs as they were.
+  if (identical(dim(setup$epochs$data), dim(x$data))) setup$recorded <- attr(x, "recorded")
+  attr(setup$epochs, "recorded") <- NULL
+  setup$epochs <- locate_trials(average_over_stimulus(setup$epochs))
+  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L &&
+    length(stimulus_channels(setup$epochs)) == 0L
+  # At a time when no trial has a spike, a varying noise level would fall to zero.
+  if (any(vapply(channel_series(setup$epochs), is_discrete, TRUE))) setup$noise <- "constant"
   if (!standardize) warn_unequal_scales(setup$epochs)
   setup
+}
+
+#' Make the repairs of `prepare = TRUE`; if there are any, `recorded` keeps the epochs as they were
+#' @param factor As for `prepare_epochs()`.
+#' @noRd
+prepare_setup <- function(setup, factor = NULL) {
+  prepared <- prepare_epochs(setup$epochs, factor)
+  if (identical(prepared, setup$epochs)) {
+    return(setup)
+  }
+  attr(prepared, "kept_trials") <- trial_numbers(setup)
+  replace_fields(setup, recorded = setup$epochs, epochs = prepared)
+}
+
+#' Settle the data that a setup's models will see, and keep their problem
+#'
+#' `cleaned` is the result of `independent_trials()`. A fit keeps it, and so goes on seeing the data
+#' that it was fitted to, whatever a later version would make of them.
+#' @noRd
+settle_setup <- function(setup) {
+  if (is.null(setup[["problem"]]) && setup$remove_evoked) {
+    setup$cleaned <- independent_trials(setup$epochs)
+  }
+  keep_problem(setup)
 }
 
 #' All coefficients share one step variance, which suits only channels of about one size
@@ -44,10 +75,18 @@ trial_count <- function(setup) dim(setup$epochs$data)[3L]
 #' @noRd
 trial_numbers <- function(setup) attr(setup$epochs, "kept_trials")
 
-#' What an observation counts for, given that the mean over trials takes one trial's worth
+#' The sets of trials that each lost their own mean, or `NULL` if no mean was removed
 #' @noRd
-observation_weight <- function(setup) {
-  (trial_count(setup) - setup$remove_evoked) / trial_count(setup)
+trial_groups <- function(setup) {
+  if (setup$remove_evoked) setup[["cleaned"]]$groups %||% rep(1L, trial_count(setup))
+}
+
+#' What an observation counts for: each mean takes one trial's worth, and a sample counts once
+#' @param owners The result of `sample_owners()`.
+#' @noRd
+observation_weight <- function(setup, owners = sample_owners(setup$epochs)) {
+  distinct <- if (is.null(owners)) 1 else mean(owners == row(owners))
+  distinct * (trial_count(setup) - max(0L, trial_groups(setup))) / trial_count(setup)
 }
 
 #' The data as the model sees them
@@ -68,25 +107,26 @@ keep_problem <- function(setup) replace_fields(setup, problem = core_problem(set
 drop_problem <- function(setup) replace(setup, "problem", NULL)
 
 make_problem <- function(setup) {
-  size <- dim(setup$epochs$data)
-  trials <- size[3L]
-  values <- aperm(setup$epochs$data, c(3L, 1L, 2L))
-  dim(values) <- c(trials * size[1L], size[2L])
+  trials <- trial_count(setup)
+  as_rows <- function(data) matrix(aperm(data, c(3L, 1L, 2L)), ncol = ncol(data))
   spread <- function(values) sqrt(colMeans(values^2, na.rm = TRUE))
+  values <- as_rows(setup$epochs$data)
   if (setup$remove_evoked || setup$standardize) {
     values <- values - rep(colMeans(values, na.rm = TRUE), each = nrow(values))
   }
   if (setup$remove_evoked) {
     before <- spread(values)
-    values <- subtract_evoked(values, trials)
+    cleaned <- setup[["cleaned"]]$data
+    values <- if (is.null(cleaned)) subtract_evoked(values, trials) else as_rows(cleaned)
     check_trials_differ(spread(values) / before, channel_names(setup$epochs))
   }
-  scale <- if (setup$standardize) spread(values) else rep(1, size[2L])
+  scale <- if (setup$standardize) spread(values) else rep(1, ncol(values))
+  owners <- sample_owners(setup$epochs)
   list(
     values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
     priors = setup$priors, varying = setup$noise == "varying",
-    weight = observation_weight(setup), groups = if (setup$remove_evoked) rep(1L, trials),
-    units = integer()
+    weight = observation_weight(setup, owners), groups = trial_groups(setup),
+    units = as.integer(owners)
   )
 }
 
@@ -104,7 +144,7 @@ check_trials_differ <- function(share_left, channels) {
     abort(
       "flat", "Nothing is left of channel ", enumerate(channels[same]), " once the mean over ",
       "trials is removed: its trials are copies, or never overlap in time. Use single trials ",
-      "rather than their average, or set `remove_evoked = FALSE`."
+      "rather than copies of their average, or give one of them alone."
     )
   }
 }
@@ -201,4 +241,10 @@ check_enough_data <- function(setup, problem, parts, argument = "order") {
 usable_samples <- function(problem, part) {
   part$order <- 1L
   matrix(core_regression(problem, part)$present > 0, problem$trials)
+}
+
+#' A fit's trials as they were before any repair, ready for a new setup
+#' @noRd
+recorded_epochs <- function(fit) {
+  structure(fit[["recorded"]] %||% fit$epochs, trial_numbers = trial_numbers(fit))
 }

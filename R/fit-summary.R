@@ -2,7 +2,9 @@
 
 fit_facts <- function(fit) {
   evoked <- if (fit$remove_evoked) {
-    "evoked response (the mean over trials) removed"
+    if (max(trial_groups(fit)) == 1L) "evoked response (the mean over trials) removed"
+  } else if (length(stimulus_channels(fit$epochs)) > 0L) {
+    "evoked response kept, since it is what the stimulus drives"
   } else if (trial_count(fit) == 1L) {
     "evoked response NOT removed, since there is one trial"
   } else {
@@ -19,7 +21,11 @@ fit_facts <- function(fit) {
       short_time(fit$time[1L]), " to ", short_time(max(fit$time)), " s"
     ),
     Preprocessing = paste(
-      c(fit$epochs$history, evoked, if (fit$standardize) "channels standardised"),
+      c(
+        fit$epochs$history, evoked, fit[["cleaned"]]$steps,
+        if (!is.null(sample_owners(fit$epochs))) "samples that trials share counted once",
+        if (fit$standardize) "channels standardised"
+      ),
       collapse = "; "
     ),
     `Free energy` = paste0(sprintf("%.2f", free_energy(fit)), " nats; ", describe_convergence(fit))

@@ -36,8 +36,8 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
   window <- baseline_samples(fit, if (!missing(baseline)) baseline)
   links <- link_names(fit$channels, choose_links(fit$channels, from, to))
   plan <- fit_plan(options, fit)
-  check_trial_count(trial_count(fit), "the fit")
-  linked <- linked_problem(fit, locate_links(fit, links))
+  check_trial_count(fit, "the fit")
+  linked <- linked_problem(fit, locate_links(fit, links), once = TRUE)
   check_baseline_data(linked, window)
   caution <- caution_few_trials(trial_count(fit), "the fit")
 

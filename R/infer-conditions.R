@@ -62,7 +62,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
                                max_scales = NULL, from = NULL, to = NULL, n_permutations = 1000,
                                cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
                                bands = NULL, time_scales = c(3, 10, 30),
-                               mode = c("joint", "equation", "pairwise"), ...) {
+                               mode = c("joint", "equation", "pairwise"), ..., prepare = TRUE) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   model <- check_choice(model, c("msbss", "bss"))
@@ -70,20 +70,21 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   labels <- check_trial_labels(condition, dim(x$data)[3L])
   contrast <- choose_contrast(condition, contrast)
   x <- replace_fields(x, condition = labels)
-  setups <- split_setup(new_setup(x, channels, mode = mode, ...), contrast)
-  channels <- channel_names(setups[[1L]]$epochs)
+  both <- keep_conditions(contrast, new_setup(x, channels, mode = mode, ...))
+  channels <- channel_names(both$epochs)
   links <- link_names(channels, choose_links(channels, from, to))
-  counts <- vapply(setups, trial_count, 0L)
+  counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
-  check_trial_count(min(counts), smaller)
+  check_trial_count(keep_conditions(contrast[which.min(counts)], both), smaller)
   caution <- caution_few_trials(min(counts), smaller)
 
+  if (check_flag(prepare)) both <- prepare_setup(both, fixed_factor(order, bands))
   order <- if (is.null(order)) {
-    search_setup(pool_setups(setups), model, max_order, max_scales, "fast")$order
+    search_setup(both, model, max_order, max_scales, "fast")$order
   } else {
     check_order(order, model)
   }
-  fits <- lapply(setups, fit_setup, order)
+  fits <- lapply(lapply(stats::setNames(nm = contrast), keep_conditions, both), fit_setup, order)
   plan <- fit_plan(options, fits[[1L]])
   gaps <- shared_gaps(fits, links)
   linked <- lapply(fits, comparable_problem, links, gaps)
@@ -130,29 +131,15 @@ choose_contrast <- function(condition, contrast) {
   chosen
 }
 
-#' A setup for the trials with each of some labels
+#' A setup for the trials with some labels
 #' @noRd
-split_setup <- function(setup, labels) {
-  lapply(stats::setNames(nm = labels), function(label) {
-    own <- which(setup$epochs$condition == label)
-    numbers <- trial_numbers(setup)[own]
-    setup$epochs <- structure(keep_trials(setup$epochs, own), kept_trials = numbers)
-    setup
-  })
-}
-
-#' One setup for the trials of several, each less its own evoked response
-#' @noRd
-pool_setups <- function(setups) {
-  pooled <- setups[[1L]]
-  values <- unlist(lapply(setups, function(setup) {
-    data <- setup$epochs$data
-    if (setup$remove_evoked) data - c(rowMeans(data, na.rm = TRUE, dims = 2L)) else data
-  }), use.names = FALSE)
-  size <- c(dim(pooled$epochs$data)[1:2], sum(vapply(setups, trial_count, 0L)))
-  data <- array(values, size, list(NULL, channel_names(pooled$epochs), NULL))
-  pooled$epochs <- new_epochs(data, pooled$epochs$sampling_rate, pooled$epochs$start)
-  pooled
+keep_conditions <- function(labels, setup) {
+  own <- which(setup$epochs$condition %in% labels)
+  numbers <- trial_numbers(setup)[own]
+  for (field in intersect(c("epochs", "recorded"), names(setup))) {
+    setup[[field]] <- structure(keep_trials(setup[[field]], own), kept_trials = numbers)
+  }
+  setup
 }
 
 #' Give two `linked_problem()`s one course of the noise level, that of their mean variance

@@ -1,10 +1,19 @@
 # What the tests of differences and of groups share.
 
 #' Refuse fewer trials than can be halved and flipped
-#' @param count Whole number of trials.
+#' @param setup A setup or a fit.
 #' @param owner String: whose trials they are.
 #' @noRd
-check_trial_count <- function(count, owner) {
+check_trial_count <- function(setup, owner) {
+  stimulus <- stimulus_channels(setup$epochs)
+  if (length(stimulus) > 0L) {
+    abort(
+      "stimulus", "This test rests on the spread between trials, but in ", owner, " channel ",
+      enumerate(stimulus), " is the same in every trial. Leave it out with `channels`; ",
+      "msgranger() tests the links from it."
+    )
+  }
+  count <- trial_count(setup)
   if (count < 6L) {
     abort(
       "too_few_trials", "This test rests on the spread between trials and needs at least 6, but ",
@@ -36,7 +45,7 @@ shared_gaps <- function(fits, links) {
   first <- fits[[1L]]
   samples <- matrix(FALSE, nrow(first$epochs$data), length(first$channels))
   colnames(samples) <- first$channels
-  for (fit in Filter(function(fit) anyNA(fit$epochs$data), fits)) {
+  for (fit in Filter(function(fit) anyNA(fit[["cleaned"]]$data %||% fit$epochs$data), fits)) {
     seen <- array(!is.na(core_problem(fit)$values), c(trial_count(fit), dim(samples)))
     samples[, fit$channels] <- samples[, fit$channels] | colSums(seen) == 0
   }
@@ -62,7 +71,7 @@ shared_gaps <- function(fits, links) {
 #' A fit's `linked_problem()`, less the samples of `shared_gaps()`
 #' @noRd
 comparable_problem <- function(fit, links, gaps) {
-  linked <- linked_problem(fit, locate_links(fit, links))
+  linked <- linked_problem(fit, locate_links(fit, links), once = TRUE)
   linked$values[rep(gaps$samples[, fit$channels], each = linked$trials)] <- NA
   linked
 }

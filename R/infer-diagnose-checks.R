@@ -146,8 +146,8 @@ assess_trials <- function(errors, fit) {
     },
     paste0(
       "Look at trial", if (sum(odd) > 1L) "s", " ", enumerate(trial_numbers(fit)[odd], 20L),
-      ", and leave out any with an artefact. A quiet trial outweighs the others, and a noisy one ",
-      "leaks into them through the mean over trials."
+      ", and leave out any with an artefact. A noisy trial counts for little, but a quiet one ",
+      "outweighs the others."
     ),
     list(x = trial_numbers(fit), y = ratio)
   )
@@ -168,7 +168,8 @@ assess_offsets <- function(errors) {
     },
     paste(
       "The model has no intercept, so offsets and drifts that channels share pass for coupling.",
-      "Use `center_trials()`, or a causal high-pass filter before cutting the trials."
+      "msgranger() removes them with `prepare = TRUE`; otherwise use `center_trials()`, or a",
+      "causal high-pass filter before cutting the trials."
     )
   )
 }
@@ -223,7 +224,7 @@ assess_line_noise <- function(fit, line_frequency) {
   ratio <- p_values <- matrix(NA_real_, length(lines), size[2L])
   for (channel in seq_len(size[2L])) {
     values <- matrix(fit$epochs$data[kept, channel, ] / fit$scale[channel], length(kept))
-    if (fit$remove_evoked) values <- values - rowMeans(values, na.rm = TRUE)
+    if (fit$remove_evoked) values <- deviations(values, trial_groups(fit))
     values <- stats::na.omit(t(matrix(values, width)))
     if (nrow(values) == 0L) next
     power <- colSums(((values - rowMeans(values)) %*% waves)^2)
@@ -244,8 +245,31 @@ assess_line_noise <- function(fit, line_frequency) {
       )
     },
     paste(
-      "Line noise acts as a common driver. Subtract a fitted sine from each trial, as in",
+      "Line noise acts as a common driver. msgranger() removes that of 50 and 60 Hz mains with",
+      "`prepare = TRUE`. For what is left, subtract a fitted sine from each trial, as in",
       "vignette(\"preprocessing\"); a notch filter smears the signals in time."
+    )
+  )
+}
+
+assess_filters <- function(x) {
+  edges <- band_edges(x)
+  factor <- needed_factor(edges, nrow(x$data))
+  value <- 0.5 / min(edges, 0.5, na.rm = TRUE)
+  differ <- filters_differ(edges)
+  grade(
+    value, NULL, rep(if (differ) 1 else 2, 2L),
+    function(worst) {
+      if (value > 1) describe_filters(edges, x$sampling_rate) else "no channel shows a low-pass"
+    },
+    paste0(
+      if (differ) {
+        "A filter on one channel moves it in time against the other, which can reverse a link. "
+      } else {
+        "No order fits such smooth signals, so links are missed or reversed. "
+      },
+      "Go back to the unfiltered recording",
+      if (factor > 1L) paste0(", or use `downsample(x, ", factor, ")`"), "."
     )
   )
 }

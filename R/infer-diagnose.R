@@ -1,6 +1,6 @@
 #' Check a fitted model
 #'
-#' Runs eight checks, and gives each a severity and, unless it is `"ok"`, a remedy. No check depends
+#' Runs nine checks, and gives each a severity and, unless it is `"ok"`, a remedy. No check depends
 #' on the data's units or draws random numbers. [msgranger()] prints the serious findings.
 #'
 #' Residuals are divided by the noise level that the model gives them. Each check reports its worst
@@ -18,6 +18,9 @@
 #' | heavy tails | the residuals' excess kurtosis (6 for t on 5 df) | 1 | 20 |
 #' | line noise | power at a multiple of `line_frequency` over that beside it | 2 | 10 |
 #' | zero-lag correlation | absolute correlation of two channels' residuals | 0.1 | 0.2 |
+#' | filters | half the sampling rate over the frequency at which a low-pass ends | | 2 |
+#'
+#' Low-pass filters that differ between the channels are serious from a `value` of 1.4.
 #'
 #' A check is `"unchecked"` where the data cannot support it: outlying trials with fewer than three,
 #' and line noise too near the Nyquist frequency or without gap-free stretches of six cycles. In a
@@ -54,7 +57,8 @@ diagnose <- function(fit, line_frequency = c(50, 60)) {
     `trial offsets` = assess_offsets(errors),
     `heavy tails` = assess_tails(errors, fit),
     `line noise` = assess_line_noise(fit, line_frequency),
-    `zero-lag correlation` = assess_zero_lag(errors, fit)
+    `zero-lag correlation` = assess_zero_lag(errors, fit),
+    filters = assess_filters(fit$epochs)
   )
   fields <- stats::setNames(nm = c("severity", "value", "p_value", "finding", "remedy"))
   columns <- lapply(fields, function(field) unlist(lapply(checks, `[[`, field), use.names = FALSE))
@@ -79,6 +83,7 @@ closed_systems <- function(fit) {
     pair <- first + 0:1
     part <- fit$parts[[fit_links(fit, pair[1L], pair[2L])$part]]
     part$targets <- part$sources <- 1:2
+    if (!is.null(fit[["cleaned"]])) fit$cleaned$data <- fit$cleaned$data[, pair, , drop = FALSE]
     replace_fields(
       drop_problem(fit),
       epochs = keep_channels(fit$epochs, pair), channels = fit$channels[pair],

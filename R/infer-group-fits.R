@@ -10,7 +10,27 @@ subject_fits <- function(fits, name) {
   }
   labels <- paste0(name, "[[", seq_along(fits), "]]")
   fits <- stats::setNames(Map(unwrap, fits, "fit", labels), paste0("`", labels, "`"))
-  for (label in names(fits)) check_trial_count(trial_count(fits[[label]]), label)
+  for (label in names(fits)) check_trial_count(fits[[label]], label)
+  fits
+}
+
+#' Fit again where `prepare = TRUE` has left recordings of one sampling rate at different rates
+#' @param fits Named list.
+#' @noRd
+match_subject_rates <- function(fits) {
+  recorded <- vapply(fits, function(fit) recorded_epochs(fit)$sampling_rate, 0)
+  factors <- round(recorded / vapply(fits, function(fit) fit$epochs$sampling_rate, 0))
+  if (all(factors == factors[1L]) || max(recorded) > 1.001 * min(recorded)) {
+    return(fits)
+  }
+  factor <- common_factor(factors)
+  # An order counts samples, so it comes from the fits that are nearest to the new rate.
+  distance <- abs(log(factors / factor))
+  nearest <- fits[[which.min(distance)]]
+  fits[distance > 0] <- lapply(fits[distance > 0], function(fit) {
+    x <- structure(prepare_epochs(recorded_epochs(fit), factor), trial_numbers = trial_numbers(fit))
+    stats::update(fit, x = x, order = if (fit$model == nearest$model) nearest$order else fit$order)
+  })
   fits
 }
 

@@ -73,7 +73,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   others <- if (check_flag(paired) || !is.null(reference)) subject_fits(reference, "reference")
   if (paired) others <- others[match_pairs(fits, reference)]
   design <- group_design(length(subjects), length(others), paired, options$n_permutations)
-  given <- c(subjects, others)
+  given <- match_subject_rates(c(subjects, others))
   check_comparable(given)
   links <- link_names(given[[1L]]$channels, choose_links(given[[1L]]$channels, from, to))
 
@@ -83,12 +83,15 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   gaps <- shared_gaps(fits, links)
   strengths <- subject_strengths(fits, paired, links, plan, gaps, alike = !is.null(others))
-  refitted <- sum(!mapply(identical, fits, given))
+  refitted <- sum(!mapply(identical, fits, c(subjects, others)))
   run_test(fits, links, plan, list(
     name = design$name,
     resample = function(runner) core_group_test(strengths, design, plan, runner),
     facts = c(Note = if (refitted > 0L) {
-      paste0(count_of(refitted, "fit"), " made again at the common order, ", describe_order(order))
+      paste0(
+        count_of(refitted, "fit"), " made again at the common order, ", describe_order(order),
+        ", and rate, ", short_number(plan$sampling_rate, 6L), " Hz"
+      )
     }, Note = gaps$note),
     effects = lapply(strengths, crossprod, design$weights)
   ))

@@ -16,6 +16,26 @@ choose_links <- function(channels, from = NULL, to = NULL) {
   list2DF(lapply(links, `[`, distinct))
 }
 
+#' The links of `choose_links()` that epochs allow a test of
+#'
+#' Nothing drives a repeated stimulus. The other channels are then means over trials, between which
+#' a link could not be told from evoked responses.
+#' @noRd
+testable_links <- function(x, from = NULL, to = NULL) {
+  links <- choose_links(channel_names(x), from, to)
+  stimulus <- stimulus_channels(x)
+  given <- channel_names(x) %in% stimulus
+  testable <- !any(given) | (given[links$from] & !given[links$to])
+  if (!any(testable)) {
+    abort(
+      "stimulus", "Channel ", enumerate(stimulus), " is the same in every trial, so only the ",
+      "links from it to the other channels can be tested. Leave `from` and `to` out; or, for ",
+      "links between the others, leave it out with `channels`."
+    )
+  }
+  list2DF(lapply(links, `[`, testable))
+}
+
 link_names <- function(channels, links) {
   list2DF(list(from = channels[links$from], to = channels[links$to]))
 }
@@ -31,7 +51,7 @@ match_links <- function(table, links) {
 #' The links that `from` and `to` name, as `locate_links()` gives them
 #' @noRd
 fit_links <- function(fit, from = NULL, to = NULL) {
-  locate_links(fit, link_names(fit$channels, choose_links(fit$channels, from, to)))
+  locate_links(fit, link_names(fit$channels, testable_links(fit$epochs, from, to)))
 }
 
 #' Find links in a fit
@@ -52,15 +72,21 @@ locate_links <- function(fit, named) {
 
 #' A fit's data and links, as the core takes them
 #' @param links The result of `locate_links()`.
+#' @param once Flag: whether to leave out the repeats of samples that trials share, as every test
+#'   must that does not flip by `units`.
 #' @noRd
-linked_problem <- function(fit, links) {
+linked_problem <- function(fit, links, once = trial_count(fit) < 10L) {
   problem <- core_problem(fit)
+  if (once && length(problem$units) > 0L) {
+    problem$values[repeated_samples(fit$epochs)] <- NA
+    problem$units <- integer()
+  }
   tables <- lapply(fit$parts, regressor_table)[links$part]
   columns <- function(table, from, to) table$column[link_regressors(table, from, to)]
   c(problem, links[c("part", "target")], list(
     columns = Map(columns, tables, links$from, links$to),
     parts = fit$parts, ratio = fit$scale[links$to] / fit$scale[links$from],
-    centred = fit$remove_evoked,
+    sets = as.integer(problem$groups),
     # Each fold of a jackknife costs an estimate, and more would add little power.
     fold = (trial_ranks(problem) - 1L) %% 24L + 1L
   ))

@@ -25,6 +25,8 @@
 #' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 #'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
+#' @param prepare Flag: whether to make the repairs that the recording needs; see
+#'   [msgranger_preparation]. The result lists them. A recording that needs none is left as it is.
 #' @param mode As for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`. For
 #'   `update()`, the arguments of `msgranger()` to change.
@@ -51,7 +53,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                       family = c("all", "direction"), reversal = TRUE,
                       mode = c("joint", "equation", "pairwise"), ..., bands = NULL,
-                      time_scales = c(3, 10, 30), max_delay = NULL) {
+                      time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -64,13 +66,14 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   check_method_suits(test$method, bands)
   check_flag(reversal)
   setup <- new_setup(x, channels, mode = mode, ...)
-  choose_links(channel_names(setup$epochs), from, to)
+  testable_links(setup$epochs, from, to)
+  if (check_flag(prepare)) setup <- prepare_setup(setup, fixed_factor(order, bands))
   check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
   check_max_delay(max_delay, setup$epochs)
   # The search on a whole recording takes minutes, so this cannot wait for the print-out.
   if (is.null(order) && is_uncut(setup)) inform("uncut", "Note: ", uncut_note, ".")
 
-  setup <- keep_problem(setup)
+  setup <- settle_setup(setup)
   selection <- if (is.null(order)) search_setup(setup, search$model, max_order, max_scales, "fast")
   fit <- fit_setup(setup, selection$order %||% check_order(order, search$model))
   banded <- test_bands(fit, from, to, test$method, test)
@@ -82,7 +85,10 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
       clusters = if (reversal) reversal_control(fit, clusters) else clusters,
       findings = gather_findings(prediction, lead = NULL, clusters), map = prediction$map,
       diagnosis = diagnose(fit),
-      arguments = c(list(order = order, max_delay = max_delay, reversal = reversal), search, test)
+      arguments = c(
+        list(order = order, max_delay = max_delay, reversal = reversal, prepare = prepare),
+        search, test
+      )
     ),
     "result"
   )
@@ -98,7 +104,7 @@ is_uncut <- function(setup) {
 describe_conditions <- function(fit) {
   condition <- fit$epochs$condition
   if (length(unique(condition)) > 1L) {
-    paste0(tally_labels(condition), ", pooled; compare_conditions() keeps them apart")
+    paste0(tally_labels(condition), ", pooled; compare_conditions() tests for a difference")
   }
 }
 
@@ -153,6 +159,8 @@ update.msgranger_result <- function(object, ...) {
   # A saved result lacks the arguments that were added since.
   added <- setdiff(names(formals(msgranger)), c(names(arguments), "..."))
   arguments[added] <- lapply(formals(msgranger)[added], eval)
+  # A new order refers to the rate that the result shows, so only these start from the recording.
+  if (any(c("prepare", "channels") %in% ...names())) arguments$x <- recorded_epochs(object$fit)
   if ("channels" %in% ...names()) { # positions would come to mean other channels
     for (end in c("from", "to")) {
       if (is.numeric(arguments[[end]])) arguments[[end]] <- arguments$channels[arguments[[end]]]

@@ -55,6 +55,7 @@ new_queue <- function(store) {
     }
     epochs <- keep_channels(task$x, task$index)
     epochs$triggers <- character()
+    epochs$group_factor <- task$factor
     job <- list(epochs = epochs, seed = task$seed, arguments = task$arguments)
     path <- store$path(job)
     outcome <- store$find(path) %||% if (!remote) store$keep(path, run_task(job))

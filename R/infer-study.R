@@ -11,6 +11,10 @@
 #' `mode = "pairwise"`. Nothing here is corrected over subjects. For a conclusion about the
 #' population, give the subjects' `$results` to [group_test()].
 #'
+#' @section One rate for all:
+#' If `prepare = TRUE` downsamples some subjects, it downsamples all by one factor, so that they can
+#' go into one group test. To choose the factor, each file is read once before the analyses start.
+#'
 #' @section Running in parallel:
 #' If you have set a [future::plan()], the analyses go to its workers, on this machine or on others.
 #' `set.seed()` decides the results, whatever the plan. Each worker needs msgranger installed. It is
@@ -47,11 +51,13 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   arguments <- check_study_arguments(list(...))
   store <- open_store(directory, sample.int(1e9, 1L))
   queue <- new_queue(store)
+  factors <- study_factors(subjects, pairs, channels, arguments)
   rows <- list()
   with_runner("Study", length(subjects), 1L, function(runner) {
     for (i in seq_along(subjects)) {
       for (task in subject_tasks(subjects[[i]], pairs, channels)) {
         task$arguments <- arguments
+        task$factor <- factors[[channel_key(task$channels)]]
         task$seed <- task_seed(store$seed, c(names(subjects)[i], task$channels))
         queue$add(task)
         rows[[length(rows) + 1L]] <<- c(names(subjects)[i], toString(task$channels))
@@ -124,6 +130,32 @@ subject_tasks <- function(subject, pairs, channels) {
     }))
   })
 }
+
+#' The factor by which each set of channels is downsampled in all subjects, for their group test
+#' @return A list named by `channel_key()`; empty if the subjects' rates are theirs to keep.
+#' @noRd
+study_factors <- function(subjects, pairs, channels, arguments) {
+  fixed <- fixed_factor(arguments[["order"]], arguments[["bands"]])
+  if (length(subjects) < 2L || isFALSE(arguments[["prepare"]]) || !is.null(fixed)) {
+    return(list())
+  }
+  needs <- unlist(lapply(unname(subjects), function(subject) {
+    # The analyses themselves will report what is wrong with a subject.
+    tasks <- suppressMessages(suppressWarnings(subject_tasks(subject, pairs, channels)))
+    tasks <- Filter(function(task) is.null(task$error), tasks)
+    used <- unique(unlist(lapply(tasks, `[[`, "index")))
+    if (length(used) == 0L || any(is.infinite(tasks[[1L]]$x$data[, used, ]))) {
+      return(NULL)
+    }
+    x <- keep_channels(tasks[[1L]]$x, used)
+    edges <- band_edges(x)
+    factors <- vapply(tasks, function(task) needed_factor(edges[task$channels], nrow(x$data)), 0L)
+    stats::setNames(factors, vapply(tasks, function(task) channel_key(task$channels), ""))
+  }))
+  lapply(split(as.integer(needs), as.character(names(needs))), common_factor)
+}
+
+channel_key <- function(channels) enumerate(sort(as.character(channels), method = "radix"), Inf)
 
 #' A seed that depends on the study's seed and on what is analysed, not on its place in the study
 #' @noRd

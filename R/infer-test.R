@@ -70,9 +70,7 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
     Test = paste0(test$name, "; ", describe_conditioning(fit)), test$facts,
     Model = if (!is.null(test$effects)) paste("order", describe_order(fit$order)),
     Clusters = describe_plan(plan),
-    Note = if (!fit$remove_evoked) {
-      "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
-    },
+    Note = describe_kept_response(fit),
     Note = if (length(unconverged) > 0L) {
       several <- paste(count_of(length(unconverged), "fit"), "did NOT converge")
       if (length(fits) > 1L) several else paste("the fit", describe_convergence(fit))
@@ -87,6 +85,21 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
 
 resample_test <- function(fit, links, test) {
   with_runner("Testing", nrow(links), fit$control$threads, test$resample)
+}
+
+#' Say what a link means if the evoked response is still in the data
+#' @noRd
+describe_kept_response <- function(fit) {
+  stimulus <- stimulus_channels(fit$epochs)
+  if (length(stimulus) > 0L) {
+    paste(
+      enumerate(stimulus), "is the same in every trial, so only the links from it are tested. A",
+      "link means that the mean response follows the course of this stimulus; anything else that",
+      "is repeated with that course would give it too"
+    )
+  } else if (!fit$remove_evoked) {
+    "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
+  }
 }
 
 #' Average over each cluster at one time scale, so that the means of all clusters compare

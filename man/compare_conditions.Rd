@@ -22,7 +22,8 @@ compare_conditions(
   bands = NULL,
   time_scales = c(3, 10, 30),
   mode = c("joint", "equation", "pairwise"),
-  ...
+  ...,
+  prepare = TRUE
 )
 }
 \arguments{
@@ -51,6 +52,9 @@ every ordered pair.}
 \item{mode}{String, as for \code{\link[=fit_bss]{fit_bss()}}.}
 
 \item{...}{Other arguments of \code{\link[=fit_bss]{fit_bss()}}, such as \code{priors}, \code{noise} and \code{control}.}
+
+\item{prepare}{Flag: whether to make the repairs that the recording needs; see
+\link{msgranger_preparation}. The result lists them. A recording that needs none is left as it is.}
 }
 \value{
 An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has

@@ -35,7 +35,7 @@ checks, those that pass too. The plot is a ggplot of the residual autocorrelatio
 quantiles, the largest root over time, and the noise of each trial.
 }
 \description{
-Runs eight checks, and gives each a severity and, unless it is \code{"ok"}, a remedy. No check depends
+Runs nine checks, and gives each a severity and, unless it is \code{"ok"}, a remedy. No check depends
 on the data's units or draws random numbers. \code{\link[=msgranger]{msgranger()}} prints the serious findings.
 }
 \details{
@@ -52,8 +52,11 @@ corrected over the channels, pairs or trials.\tabular{llll}{
    heavy tails \tab the residuals' excess kurtosis (6 for t on 5 df) \tab 1 \tab 20 \cr
    line noise \tab power at a multiple of \code{line_frequency} over that beside it \tab 2 \tab 10 \cr
    zero-lag correlation \tab absolute correlation of two channels' residuals \tab 0.1 \tab 0.2 \cr
+   filters \tab half the sampling rate over the frequency at which a low-pass ends \tab  \tab 2 \cr
 }
 
+
+Low-pass filters that differ between the channels are serious from a \code{value} of 1.4.
 
 A check is \code{"unchecked"} where the data cannot support it: outlying trials with fewer than three,
 and line noise too near the Nyquist frequency or without gap-free stretches of six cycles. In a

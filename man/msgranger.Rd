@@ -26,6 +26,7 @@ msgranger(
   ...,
   bands = NULL,
   time_scales = c(3, 10, 30),
+  prepare = TRUE,
   max_delay = NULL
 )
 
@@ -54,6 +55,9 @@ about four, set \code{mode} and \code{order} too, or the search is slow; see \co
 
 \item{...}{Other arguments of \code{\link[=fit_bss]{fit_bss()}}, such as \code{priors}, \code{noise} and \code{control}. For
 \code{update()}, the arguments of \code{msgranger()} to change.}
+
+\item{prepare}{Flag: whether to make the repairs that the recording needs; see
+\link{msgranger_preparation}. The result lists them. A recording that needs none is left as it is.}
 
 \item{max_delay}{Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 least 8 samples and at most a third of a trial. A longer one costs time and a little power.}

@@ -52,6 +52,12 @@ permutations than pairs. For an exact correction over pairs, analyse the channel
 population, give the subjects' \verb{$results} to \code{\link[=group_test]{group_test()}}.
 }
 
+\section{One rate for all}{
+
+If \code{prepare = TRUE} downsamples some subjects, it downsamples all by one factor, so that they can
+go into one group test. To choose the factor, each file is read once before the analyses start.
+}
+
 \section{Running in parallel}{
 
 If you have set a \code{\link[future:plan]{future::plan()}}, the analyses go to its workers, on this machine or on others.

@@ -225,6 +225,28 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_error_filter
+Rcpp::NumericVector core_error_filter(const Rcpp::NumericMatrix& values, int order);
+RcppExport SEXP _msgranger_core_error_filter(SEXP valuesSEXP, SEXP orderSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type order(orderSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_error_filter(values, order));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_apply_filter
+Rcpp::NumericMatrix core_apply_filter(const Rcpp::NumericMatrix& values, const Rcpp::NumericVector& filter);
+RcppExport SEXP _msgranger_core_apply_filter(SEXP valuesSEXP, SEXP filterSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type filter(filterSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_apply_filter(values, filter));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_smooth
 Rcpp::List core_smooth(const Rcpp::NumericMatrix& regressors, const Rcpp::NumericMatrix& targets, const Rcpp::NumericMatrix& weights, int trials, const Rcpp::List& prior, bool covariances);
 RcppExport SEXP _msgranger_core_smooth(SEXP regressorsSEXP, SEXP targetsSEXP, SEXP weightsSEXP, SEXP trialsSEXP, SEXP priorSEXP, SEXP covariancesSEXP) {
@@ -364,6 +386,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_frequency_test", (DL_FUNC) &_msgranger_core_frequency_test, 4},
     {"_msgranger_core_effects", (DL_FUNC) &_msgranger_core_effects, 6},
     {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
+    {"_msgranger_core_error_filter", (DL_FUNC) &_msgranger_core_error_filter, 2},
+    {"_msgranger_core_apply_filter", (DL_FUNC) &_msgranger_core_apply_filter, 2},
     {"_msgranger_core_smooth", (DL_FUNC) &_msgranger_core_smooth, 6},
     {"_msgranger_core_multiply", (DL_FUNC) &_msgranger_core_multiply, 4},
     {"_msgranger_core_invert", (DL_FUNC) &_msgranger_core_invert, 1},

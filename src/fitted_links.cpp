@@ -12,7 +12,7 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
       scales_(Rcpp::as<std::vector<double>>(linked["ratio"])),
       units_(as_indices(linked["units"])),
       folds_(as_indices(linked["fold"])),
-      centred_(linked["centred"]) {
+      sets_(as_indices(linked["sets"])) {
   const Rcpp::List parts = linked["parts"];
   for (const Rcpp::List part : parts) {
     parts_.push_back({as_design(part), as_factors(part["factors"])});
@@ -62,7 +62,7 @@ FoldedEquation FittedLinks::equation(std::size_t i) const {
     add_band_terms(equation, innovations(i, band_search_), band_filters_);
   }
   equation.values.topRows(equation.values.rows() - 1) /= scales_[i];
-  return {equation, folds_, centred_};
+  return {equation, folds_, sets_};
 }
 
 Search as_search(const Rcpp::List& search) {

@@ -42,9 +42,9 @@ class FittedLinks {
   std::vector<double> scales_;
   std::vector<int> units_;  // of every sample, the lags included; or empty
   std::vector<int> folds_;
+  std::vector<int> sets_;
   Matrix band_filters_;  // empty without a named band
   Search band_search_{};
-  bool centred_;
 };
 
 // From the result of frequency_search() in R.

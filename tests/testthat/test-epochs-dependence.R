@@ -47,7 +47,9 @@ test_that("a trial with an interpolated channel is left out", {
 test_that("real, highly correlated recordings pass", {
   paths <- list.files(real_file("recordings"), full.names = TRUE)
   expect_gt(length(paths), 0L)
-  for (x in lapply(paths, read_epochs)) {
+  for (path in paths) {
+    x <- read_epochs(path)
+    if (basename(path) == "ecog_seizure.rds") x <- x[, -1L, ] # it has an average reference
     expect_silent(analysable_epochs(x))
     expect_silent(analysable_epochs(downsample(x, 2)))
   }

@@ -8,7 +8,8 @@ test_that("too few data are refused with the cause", {
 
 test_that("copies of one trial are refused rather than fitted as zeros", {
   x <- changed(quick_burst(1), function(values) values[, , c(1, 1, 1)])
-  expect_error(fit_bss(x, 1), "remove_evoked", class = "msgranger_error_flat")
+  expect_error(fit_bss(x, 1), "give one of them alone", class = "msgranger_error_flat")
+  expect_true(fit_bss(x[, , 1], 1)$converged)
 })
 
 test_that("a gap takes out the samples that it touches, and no others", {

@@ -70,7 +70,7 @@ test_that("heavy tails are found, and a spike is located", {
   set.seed(6)
   expect_identical(finding_of(fit_bss(burst(20, df = 5), 2), "heavy tails")$severity, "minor")
   x <- burst(20)
-  x$data[151, "y", 4] <- 30
+  x$data[151, "y", 4] <- 9 # a larger one would be left out as an artefact
   expect_match(finding_of(fit_bss(x, 2), "heavy tails")$finding, "\"y\".*in trial 4 at 1.5")
 })
 

@@ -71,7 +71,7 @@ test_that("moving and renaming channels, and shifting the clock, only relabel th
 test_that("times are printed to the millisecond on a late clock", {
   withr::local_seed(1)
   x <- as_epochs(as.array(quick_burst()), 100, start = 3600.25)
-  x$data[50L, 1L, 3L] <- 50
+  x$data[50L, 1L, 3L] <- x$data[50L, 1L, 3L] + 6
   result <- msgranger(x, order = 2)
   expect_match(summary(result)$facts[["Data"]], "3600.27 to 3601.24 s")
   expect_match(result$diagnosis$table$finding, "at 3600.74 s", all = FALSE)

@@ -23,7 +23,8 @@ test_that("objects of format 1 can be analysed further", {
   expect_equal(granger(saved$fit)$table, saved$granger$table, tolerance = 1e-6)
   refit <- fit_msbss(saved$epochs, saved$fit$order, control = saved$control)
   expect_equal(coef(refit), coef(saved$fit), tolerance = 0.01)
-  expect_equal(diagnose(saved$result)$table$value, saved$diagnosis$table$value, tolerance = 1e-6)
+  checks <- saved$diagnosis$table$value
+  expect_equal(diagnose(saved$result)$table$value[seq_along(checks)], checks, tolerance = 1e-6)
   spectrum <- granger_spectrum(saved$fit, frequencies = c(10, 20, 30), n_draws = 50)
   expect_equal(tidy(spectrum)$estimate, tidy(saved$spectrum)$estimate, tolerance = 1e-6)
   expect_identical(seeded_clusters(saved$selection$fit)$from[1], "y")

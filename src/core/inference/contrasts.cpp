@@ -105,7 +105,7 @@ ResidualEquation FoldedEquation::of_folds(const std::function<bool(int)>& used) 
   for (Index j = 0; j < equation.trials; ++j) {
     if (used(folds[j])) trials.push_back(j);
   }
-  return remove_nuisance(equation, trials, centred);
+  return remove_nuisance(equation, trials, sets);
 }
 
 ResidualEquation FoldedEquation::without(int fold) const {

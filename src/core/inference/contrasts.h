@@ -20,7 +20,7 @@ namespace msgranger {
 struct FoldedEquation {
   Equation equation;
   std::vector<int> folds;  // of each trial, from zero
-  bool centred = false;
+  std::vector<int> sets;   // whose mean each trial lost, from zero; empty if none did
 
   int fold_count() const;
   Index tested_terms() const { return equation.values.rows() - 1 - equation.untested; }

@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/inference/path_solver.h"
 #include "core/linalg/dense.h"
@@ -123,12 +124,15 @@ ResidualEquation ResidualEquation::first_terms(Index count) const {
 }
 
 ResidualEquation remove_nuisance(const Equation& equation, const std::vector<Index>& trials,
-                                 bool centred) {
+                                 const std::vector<int>& sets) {
   ResidualEquation residual{static_cast<Index>(trials.size()),
                             keep_trials(equation.values, equation.trials, trials)};
   Matrix nuisance = keep_trials(equation.nuisance, equation.trials, trials);
-  if (centred) {
-    const Matrix scale = keep_trials(equation.scale.transpose(), equation.trials, trials);
+  for (const int set : std::set<int>(sets.begin(), sets.end())) {
+    Matrix scale = keep_trials(equation.scale.transpose(), equation.trials, trials);
+    for (Index at = 0; at < scale.size(); ++at) {
+      if (sets[trials[at % residual.trials]] != set) scale(at) = 0;
+    }
     remove_weighted_means(scale, residual.trials, nuisance);
     remove_weighted_means(scale, residual.trials, residual.values);
   }

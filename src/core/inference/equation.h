@@ -48,10 +48,10 @@ struct ResidualEquation {
   ResidualEquation first_terms(Index count) const;
 };
 
-// Uses some of the trials, and nothing of the others. If `centred`, their weighted mean at each
-// time is nuisance too: a plain mean would pass one wild trial on to all the quiet ones.
+// Uses some of the trials, and nothing of the others. The weighted mean of each of the `sets` at
+// each time is nuisance too: a plain mean would pass one wild trial on to all the quiet ones.
 ResidualEquation remove_nuisance(const Equation& equation, const std::vector<Index>& trials,
-                                 bool centred);
+                                 const std::vector<int>& sets);
 
 }  // namespace msgranger
 

@@ -1,5 +1,7 @@
 #include "core/inference/strength.h"
 
+#include <set>
+
 #include "core/inference/flips.h"
 #include "core/linalg/dense.h"
 #include "core/model/level.h"
@@ -15,7 +17,8 @@ Matrix mean_information(const FoldedEquation& link) {
   multiply_transposed(terms, terms, information);
   const Eigen::Map<const Eigen::ArrayXXd> scale(link.equation.scale.data(), whole.trials,
                                                 whole.times());
-  const Index lost = link.centred ? (scale > 0).colwise().any().count() : 0;
+  const Index lost = static_cast<Index>(std::set<int>(link.sets.begin(), link.sets.end()).size()) *
+                     (scale > 0).colwise().any().count();
   return information / static_cast<double>((scale > 0).count() - lost);
 }
 

@@ -1,0 +1,172 @@
+#' What is done to a recording before it is analysed
+#'
+#' Real recordings break the assumptions of a test in ways that give false links. The package looks
+#' for the usual ones and repairs them. A recording that needs nothing is left as it is. The result
+#' lists every step under *Preprocessing*, so that you can report it.
+#'
+#' @section Repairs that `prepare = FALSE` turns off:
+#' [msgranger()], [compare_conditions()] and [msgranger_study()] make these. [fit_bss()] and
+#' [fit_msbss()] do not.
+#'
+#' * **Mains hum** at 50 or 60 Hz and their harmonics acts as a common driver. Its size and phase
+#'   are fitted in each trial, where they may drift, and it is brought down to the level of the
+#'   frequencies beside it. No notch filter is used.
+#' * **Offsets and drifts** that differ between trials are treated in the same way.
+#' * **Signals that were low-passed** far below half the sampling rate are too smooth for any order.
+#'   They are brought to a rate that suits their band, by the causal filter of [downsample()].
+#'   Channels that were filtered differently all get the rate of the narrowest, and the result names
+#'   them. If you give `order` or the model's own `bands`, the rate stays, because they refer to it;
+#'   [diagnose()] then reports the filter.
+#'
+#' A study downsamples all its subjects alike. If you analysed them one by one, [group_test()] fits
+#' again those whose rate came out differently.
+#'
+#' @section Making trials independent:
+#' The tests need trials that have nothing in common. So every fit takes these steps, unless you set
+#' `remove_evoked = FALSE`.
+#'
+#' * **Each condition loses its own evoked response**, if the epochs have labels. A mean would take
+#'   too much of one or two trials, so conditions that small share one mean; if together they have
+#'   under three trials, they share that of the largest condition.
+#' * **A response whose size or latency varies** over trials, in two channels or more, is fitted in
+#'   each trial and removed. Only waves that resemble the mean response are fitted, so coupling at
+#'   other times and frequencies is not touched.
+#' * **A brief artefact** becomes a gap, and **a loud trial** gets less weight in the mean, which
+#'   would otherwise copy it into all the other trials.
+#' * **Trials that share their noise** are mixed so that they no longer do. All channels are mixed
+#'   alike, which keeps the coupling.
+#'
+#' **Trials that overlap** are found from the events by [cut_epochs()], or else from the data. A
+#' sample that is in several trials counts once.
+#'
+#' @section Signals that are not field potentials:
+#' A channel that is mostly one value, such as spike counts, is analysed as it is, with a constant
+#' noise level. In other channels, straight stretches are taken for blanking or clipping, and become
+#' gaps.
+#'
+#' A channel that is the same in every trial, such as a sound that is played again and again, may be
+#' a source. The trials are then averaged, and only the links from that channel are tested. Such a
+#' link means that the mean response follows the course of the stimulus. Anything else that is
+#' repeated with the same course would give it too.
+#'
+#' @seealso `vignette("preprocessing")` for examples, and `vignette("accuracy")` for error rates.
+#' @name msgranger_preparation
+NULL
+
+#' Make the repairs that a recording needs
+#' @param x The result of `analysable_epochs()`.
+#' @param factor Whole number by which to downsample. `NULL` takes the epochs' `group_factor`, which
+#'   a study sets, or else what the channels' filters need.
+#' @return Epochs. If anything was changed, `repairs` lists it, and so does `history`.
+#' @noRd
+prepare_epochs <- function(x, factor = NULL) {
+  if (!is.null(x[["repairs"]])) {
+    return(x)
+  }
+  before <- length(x$history)
+  repaired <- match_rate(remove_waves(x), factor)
+  if (length(repaired$history) == before) {
+    return(x)
+  }
+  replace_fields(repaired, repairs = repaired$history[seq_along(repaired$history) > before])
+}
+
+#' Remove offsets, drifts and mains hum from the channels that are field potentials
+#' @noRd
+remove_waves <- function(x) {
+  all <- channel_series(x)
+  fields <- which(!vapply(all, is_discrete, TRUE))
+  if (length(fields) == 0L) {
+    return(x)
+  }
+  original <- lapply(all[fields], deviations, response_groups(x))
+  drifts <- find_drifts(original)
+  hum <- remove_hum(if (is.null(drifts)) original else Map(`-`, original, drifts), x$sampling_rate)
+  steps <- c(
+    if (!is.null(drifts)) "offsets and drifts that differed between trials removed",
+    if (length(hum$hz) > 0L) paste("mains hum removed at", toString(sort(hum$hz)), "Hz")
+  )
+  if (length(steps) == 0L) {
+    return(x)
+  }
+  all[fields] <- Map(function(a, b, c) a - gaps_to_zero(b - c), all[fields], original, hum$series)
+  replace_fields(
+    x,
+    data = series_array(all, x), history = c(x$history, steps),
+    rounding = rounding_steps(x$data, x$rounding)
+  )
+}
+
+#' Remove the mains frequency and its harmonics
+#' @return A list: the cleaned `series`, and the `hz` at which there was hum.
+#' @noRd
+remove_hum <- function(series, rate) {
+  # The mains drift, so a long trial is treated in pieces of up to two seconds.
+  size <- dim(series[[1L]])
+  count <- max(1, floor(size[1L] / max(rate, 200)) %/% 2)
+  width <- ceiling(size[1L] / count)
+  rows <- c(seq_len(size[1L]), rep(NA, width * count - size[1L]))
+  series <- lapply(series, function(values) matrix(values[rows, ], width))
+  lines <- find_harmonics(series, rate)
+  for (line in lines) series <- Map(`-`, series, line$hum)
+  # A strong line passes for background beside the others, so each is fitted again without them.
+  for (line in if (length(lines) > 1L) lines) {
+    series <- Map(`+`, series, line$hum)
+    series <- Map(`-`, series, find_line(series, line$cycles) %||% 0)
+  }
+  whole <- function(values) matrix(values, ncol = size[2L])[seq_len(size[1L]), , drop = FALSE]
+  list(series = lapply(series, whole), hz = vapply(lines, `[[`, 0, "hz"))
+}
+
+#' The lines at multiples of 50 and 60 Hz, each with its `hz`, `cycles` a sample, and `hum`
+#' @noRd
+find_harmonics <- function(series, rate) {
+  lines <- list()
+  tried <- numeric()
+  for (mains in c(50, 60)) {
+    before <- length(lines)
+    for (hz in mains * seq_len(min(12, ceiling(rate / mains) - 1))) {
+      if (length(lines) == before && hz > min(3 * mains, rate / 2)) break
+      cycles <- abs(hz / rate - round(hz / rate)) # above half the rate, a harmonic is aliased
+      hum <- if (all(abs(tried - cycles) > 1e-9)) find_line(series, cycles)
+      tried <- c(tried, cycles)
+      if (is.null(hum)) next
+      series <- Map(`-`, series, hum)
+      lines <- c(lines, list(list(hz = hz, cycles = cycles, hum = hum)))
+    }
+  }
+  lines
+}
+
+#' Bring the sampling rate down to the band that the channels' filters have left
+#' @noRd
+match_rate <- function(x, factor) {
+  edges <- band_edges(x)
+  needed <- needed_factor(edges, nrow(x$data))
+  factor <- min(factor %||% x[["group_factor"]] %||% needed, nrow(x$data) - 1L)
+  if (factor == 1L) {
+    return(x)
+  }
+  cause <- c(
+    if (needed > 1L) paste("since", describe_filters(edges, x$sampling_rate)),
+    if (factor != needed) "to the rate of the other subjects"
+  )
+  x <- downsample(x, factor)
+  last <- length(x$history)
+  x$history[last] <- toString(c(x$history[last], rev(cause)))
+  x
+}
+
+#' One factor for subjects that need different ones
+#'
+#' Estimates of one filter vary a little, and a subject without a filter can take any factor.
+#' @noRd
+common_factor <- function(factors) {
+  if (any(factors > 1L)) as.integer(ceiling(stats::median(factors[factors > 1L]))) else 1L
+}
+
+#' A factor of 1 if the user's arguments refer to the recording's own rate, or else `NULL`
+#' @noRd
+fixed_factor <- function(order, bands) {
+  if (!is.null(order) || (is.character(bands) && any(bands != "overall"))) 1L
+}

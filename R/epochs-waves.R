@@ -1,0 +1,175 @@
+# Mains hum, offsets and drifts: waves of a known frequency, whose size and phase are each trial's
+# own. A wave's *terms* are that frequency under envelopes that are polynomials of rising degree.
+#
+# Taking a term out altogether would leave a hole in the spectrum, through which a true link shows
+# in reverse when trials are many. So its coefficients are only shrunk to those of the background.
+
+#' Remove the offsets and drifts that differ between trials
+#' @param series List of the channels' series, less their evoked responses.
+#' @return A list of what to subtract from each series, or `NULL` if there is nothing to remove.
+#' @noRd
+find_drifts <- function(series) {
+  if (ncol(series[[1L]]) < 3L || nrow(series[[1L]]) < 40L) {
+    return(NULL)
+  }
+  basis <- envelopes(nrow(series[[1L]]), 10L)
+  terms <- lapply(series, wave_terms, basis)
+  excess <- lapply(terms, function(one) excess_terms(term_powers(one), length(one$scale) - 1L))
+  count <- max(vapply(excess, `[[`, 0L, "count"))
+  if (count == 0L) {
+    return(NULL)
+  }
+  slopes <- vapply(excess, function(one) one$slopes[count], 0)
+  removed <- shrink_terms(terms, seq_len(count), count + 1:2, slopes)
+  lapply(removed, function(coefficients) basis[, seq_len(count), drop = FALSE] %*% Re(coefficients))
+}
+
+#' Remove a line at one frequency
+#' @param cycles Number: its frequency in cycles a sample, below one half.
+#' @return As `find_drifts()`.
+#' @noRd
+find_line <- function(series, cycles) {
+  n <- nrow(series[[1L]])
+  # An envelope of degree k spreads over k / 2 cycles a trial on either side.
+  degrees <- min(floor(2 * n * min(cycles, 0.5 - cycles)) - 2, n %/% 8L)
+  if (degrees < 4L) {
+    return(NULL)
+  }
+  # Differences keep slow activity, which is far larger, from leaking into the terms.
+  steps <- lapply(series, function(values) values[-1L, , drop = FALSE] - values[-n, , drop = FALSE])
+  fit <- function(basis) lapply(steps, wave_terms, diff(basis), paired = TRUE)
+  powers <- lapply(fit(line_basis(n, cycles, min(degrees, 7L))), term_powers)
+  df <- 2 * max(ncol(series[[1L]]) - 1L, 1L)
+  count_excess <- function(power, df) excess_terms(power, df, 1.4)$count
+  # Hum that is too weak to show in one channel can still make a link, and shows in their sum.
+  summed <- count_excess(Reduce(`+`, powers), min(length(powers), 2L) * df)
+  counts <- c(vapply(powers, count_excess, 0L, df), as.integer(summed == 1L))
+  if (all(counts == 0L)) {
+    return(NULL)
+  }
+  degrees <- min(degrees, 18L)
+  basis <- line_basis(n, cycles, degrees)
+  terms <- fit(basis)
+  background <- seq(ceiling(2 * degrees / 3), degrees)
+  count <- max(counts, vapply(terms, leading_excess, 0L, background))
+  count <- min(count, background[1L] - 1L)
+  removed <- shrink_terms(terms, seq_len(count), background)
+  columns <- c(seq_len(count), degrees + seq_len(count))
+  lapply(removed, function(z) basis[, columns] %*% rbind(Re(z), Im(z)))
+}
+
+#' Cosines and then sines of one frequency under `envelopes()`, whose differences are orthonormal
+#'
+#' Each is made orthogonal only to those of lower degree. The high degrees reach the line's mirror
+#' image, and would otherwise make the low ones uncertain.
+#' @noRd
+line_basis <- function(n, cycles, degrees) {
+  slow <- envelopes(n, degrees)
+  basis <- cbind(slow * cos(2 * pi * cycles * seq_len(n)), slow * sin(2 * pi * cycles * seq_len(n)))
+  by_degree <- order(rep(seq_len(degrees), 2L))
+  factor <- chol(crossprod(diff(basis[, by_degree])) + diag(1e-9, 2L * degrees))
+  basis[, by_degree] <- basis[, by_degree] %*% backsolve(factor, diag(2L * degrees))
+  basis
+}
+
+#' Orthonormal polynomials over `n` samples, from degree zero on
+#' @noRd
+envelopes <- function(n, count) {
+  qr.Q(qr(cos(outer(acos((2 * seq_len(n) - 1) / n - 1), seq_len(count) - 1L))))
+}
+
+#' Each trial's coefficients on a basis
+#' @param paired Flag: whether the basis holds cosines and then sines, which give complex terms.
+#' @return A list: the `coefficients`, term x trial; each trial's `scale`, from what the fit leaves;
+#'   and each term's `spread`, the SD that noise with that time course would give it.
+#' @noRd
+wave_terms <- function(series, basis, paired = FALSE) {
+  coefficients <- basis_coefficients(basis, series)
+  left <- series - basis %*% coefficients
+  scale <- column_scales(left)
+  course <- gaps_to_zero(rowMeans(divide_columns(left, scale)^2, na.rm = TRUE))
+  variance <- colSums((basis %*% solve(crossprod(basis)))^2 * course)
+  if (paired) {
+    first <- seq_len(ncol(basis) / 2)
+    coefficients <- coefficients[first, , drop = FALSE] + 1i * coefficients[-first, , drop = FALSE]
+    variance <- variance[first] + variance[-first]
+  }
+  list(coefficients = coefficients, scale = scale, spread = sqrt(variance) + 1e-300)
+}
+
+#' The mean power of each term, with all terms on one scale and no trial counting more than another
+#' @noRd
+term_powers <- function(terms) {
+  power <- Mod(terms$coefficients / terms$spread)^2
+  rowMeans(divide_columns(power, colMeans(power) + 1e-300))
+}
+
+#' How many leading terms hold more than the later ones lead one to expect
+#'
+#' A rhythm, or slow activity, also fills the first terms most, but falls off smoothly.
+#' @param power The result of `term_powers()`.
+#' @param df Whole number: the degrees of freedom of each.
+#' @param factor,level Numbers: the excess that matters, and how significant it must be.
+#' @return A list: that `count`, and for each count the `slopes` by which a smooth spectrum would
+#'   lie above the next two terms.
+#' @noRd
+excess_terms <- function(power, df, factor = 2, level = 1e-4) {
+  counts <- seq_len(min(4L, max(length(power) - 5L, 1L)))
+  later <- function(from, to) mean(power[min(from, length(power)):min(to, length(power))])
+  near <- vapply(counts, function(k) later(k + 1L, k + 2L), 0)
+  slopes <- pmin(pmax(near / vapply(counts, function(k) later(k + 3L, k + 6L), 0), 1), 6)
+  # The slope is noisy, so it must explain the excess with a margin, but not with significance.
+  limit <- stats::qf(level, df, 2 * df, lower.tail = FALSE)
+  # A burst in the middle of the trial fills every other term.
+  alternate <- power[pmin(counts + 2L, length(power))]
+  expected <- pmax(factor * slopes * near, limit * sqrt(slopes) * near, factor * alternate)
+  list(count = max(0L, which(power[counts] > expected)), slopes = slopes)
+}
+
+#' How many terms in a row, from the first, lie above the `background` terms
+#' @noRd
+leading_excess <- function(terms, background) {
+  power <- term_powers(terms)
+  df <- 2 * length(terms$scale)
+  limit <- stats::qf(0.01, df, df * length(background), lower.tail = FALSE)
+  as.integer(sum(cumprod(power > limit * mean(power[background]))))
+}
+
+#' What to take from some terms so that their covariance over channels is the background's at most
+#' @param terms List of each channel's `wave_terms()`.
+#' @param chosen,background Indices of terms.
+#' @param slopes Numbers: each channel's factor on the background's power.
+#' @return A list with a complex matrix for each channel, `chosen` x trial.
+#' @noRd
+shrink_terms <- function(terms, chosen, background, slopes = rep(1, length(terms))) {
+  trials <- length(terms[[1L]]$scale)
+  # One scale for all channels of a trial keeps the ratio of their waves.
+  scale <- exp(Reduce(`+`, lapply(terms, function(one) log(one$scale))) / length(terms))
+  unit <- vapply(terms, function(one) mean(one$scale / scale), 0)
+  size <- function(term) outer(scale, vapply(terms, function(one) one$spread[term], 0) * unit)
+  scaled <- function(term) {
+    matrix(vapply(terms, function(one) one$coefficients[term, ] + 0i, complex(trials)), trials) /
+      size(term)
+  }
+  covariance <- function(values) crossprod(Conj(values), values) / nrow(values)
+  usual <- covariance(do.call(rbind, lapply(background, scaled))) * sqrt(tcrossprod(slopes))
+  usual <- eigen(usual, symmetric = TRUE)
+  roots <- sqrt(pmax(usual$values, 1e-3 * mean(usual$values)))
+  white <- lapply(chosen, function(term) divide_columns(scaled(term) %*% usual$vectors, roots))
+  # A steady wave ties its terms together; what wanders from trial to trial shows term by term.
+  together <- shrink_to_unit(do.call(cbind, white))
+  removed <- lapply(seq_along(chosen), function(i) {
+    left <- shrink_to_unit(together[, (i - 1L) * length(terms) + seq_along(terms), drop = FALSE])
+    (white[[i]] - left) %*% (roots * Conj(t(usual$vectors))) * size(chosen[i])
+  })
+  lapply(seq_along(terms), function(i) do.call(rbind, lapply(removed, function(z) z[, i])))
+}
+
+#' Bring the directions in which rows vary more than white noise does down to a variance of one
+#' @noRd
+shrink_to_unit <- function(values) {
+  axes <- svd(values)
+  root <- sqrt(nrow(values))
+  excess <- ifelse(axes$d > root + sqrt(ncol(values)), axes$d - root, 0)
+  values - axes$u %*% (excess * Conj(t(axes$v)))
+}
