@@ -40,9 +40,10 @@
 #' variance changes over time.
 #'
 #' With ten trials or more, its permutations flip the signs of whole trials. Fewer trials allow too
-#' few such flips, so the test runs two other schemes and reports the larger p-value, which is valid
-#' if either scheme is. One flips the signs of single samples. The other shuffles the trials of the
-#' prediction errors or, with fewer than five trials, randomises their phases.
+#' few such flips, so the test runs several other schemes and reports the largest p-value, which is
+#' valid if any one scheme is. One flips the signs of single samples. With five to nine trials,
+#' another shuffles the trials of the prediction errors. With fewer, one randomises their phases,
+#' and one flips the signs of brief waves, which allows for the response to a strong stimulus.
 #'
 #' `"shuffle"` pairs the source's trials with the wrong trials of the other channels, fits the model
 #' again, and clusters the statistic of [granger()]. It is slow, since each permutation needs a fit.
@@ -58,19 +59,15 @@
 #'
 #' * nearly always with a **hidden driver** that reaches the channels at different delays, which no
 #'   check can reliably notice;
-#' * in most runs with an **evoked response whose amplitude or latency varies** over trials, alike
-#'   in both channels, since removing the mean leaves that variation;
 #' * nearly always with **instantaneous mixing**, as from a common reference or volume conduction,
 #'   and often with sensor noise on the driver alone. [diagnose()] or [reversal_control()] flag most
 #'   of these;
 #' * somewhat more often than `level` with a mild **filter that looks ahead** (zero-phase) on one
 #'   channel. Filter all channels alike, and causally where timing matters.
 #'
-#' Offsets that differ between trials and are shared by the channels do the same; [diagnose()] looks
-#' for them, and [center_trials()] removes them. When one direction is strong, downsampling or too
-#' low an order can add a weaker link the other way. With two to four trials the surrogates assume
-#' that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
-#' the error rate is then above `level`.
+#' When one direction is strong, downsampling or too low an order can add a weaker link the other
+#' way. Mains hum and drifts give false links too, unless the fit comes from [msgranger()], which
+#' removes them; see [msgranger_preparation].
 #'
 #' `vignette("accuracy")` gives the measured rates.
 #'
@@ -152,13 +149,7 @@ flip_test <- function(fit, links, plan) {
     name = paste("cluster mass, by", scheme$name), scheme = scheme,
     resample = function(runner) {
       resample_bands(plan, function(plan) core_flip_test(linked, plan, scheme, runner))
-    },
-    facts = c(Note = if (trial_count(fit) < 5L) {
-      paste(
-        "with fewer than five trials the test assumes that the noise keeps one spectrum; around a",
-        "strong stimulus, false links are more frequent than the level says"
-      )
-    })
+    }
   )
 }
 

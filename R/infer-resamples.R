@@ -54,15 +54,15 @@ flip_scheme <- function(problem, count) {
       factors = centring_factors(signs, problem$groups)
     ))
   }
-  scheme <- list(count = count, seeds = sample.int(.Machine$integer.max, 2L))
-  if (n >= 5L) {
-    scheme$orders <- trial_orders(ranks, count)
-    surrogates <- paste(count_of(nrow(scheme$orders), "permutation"), "of trials")
-  } else {
-    surrogates <- count_of(count, "phase randomisation")
+  scheme <- list(count = count, seeds = sample.int(.Machine$integer.max, 2L + (n < 5L)))
+  times <- paste(count_of(count, "sign flip"), "of times")
+  if (n < 5L) {
+    name <- paste0("the largest p-value of ", times, ", as many of brief waves, and as many ")
+    return(c(scheme, name = paste0(name, "phase randomisations")))
   }
+  scheme$orders <- trial_orders(ranks, count)
   c(scheme, name = paste(
-    "the larger p-value of", count_of(count, "sign flip"), "of times and", surrogates
+    "the larger p-value of", times, "and", count_of(nrow(scheme$orders), "permutation"), "of trials"
   ))
 }
 

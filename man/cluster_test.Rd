@@ -111,9 +111,10 @@ when the target also drives the source, when the channels' noise is correlated, 
 variance changes over time.
 
 With ten trials or more, its permutations flip the signs of whole trials. Fewer trials allow too
-few such flips, so the test runs two other schemes and reports the larger p-value, which is valid
-if either scheme is. One flips the signs of single samples. The other shuffles the trials of the
-prediction errors or, with fewer than five trials, randomises their phases.
+few such flips, so the test runs several other schemes and reports the largest p-value, which is
+valid if any one scheme is. One flips the signs of single samples. With five to nine trials,
+another shuffles the trials of the prediction errors. With fewer, one randomises their phases,
+and one flips the signs of brief waves, which allows for the response to a strong stimulus.
 
 \code{"shuffle"} pairs the source's trials with the wrong trials of the other channels, fits the model
 again, and clusters the statistic of \code{\link[=granger]{granger()}}. It is slow, since each permutation needs a fit.
@@ -131,8 +132,6 @@ reported a false link:
 \itemize{
 \item nearly always with a \strong{hidden driver} that reaches the channels at different delays, which no
 check can reliably notice;
-\item in most runs with an \strong{evoked response whose amplitude or latency varies} over trials, alike
-in both channels, since removing the mean leaves that variation;
 \item nearly always with \strong{instantaneous mixing}, as from a common reference or volume conduction,
 and often with sensor noise on the driver alone. \code{\link[=diagnose]{diagnose()}} or \code{\link[=reversal_control]{reversal_control()}} flag most
 of these;
@@ -140,11 +139,9 @@ of these;
 channel. Filter all channels alike, and causally where timing matters.
 }
 
-Offsets that differ between trials and are shared by the channels do the same; \code{\link[=diagnose]{diagnose()}} looks
-for them, and \code{\link[=center_trials]{center_trials()}} removes them. When one direction is strong, downsampling or too
-low an order can add a weaker link the other way. With two to four trials the surrogates assume
-that the residuals keep their spectrum through the trial, which fails around a strong stimulus:
-the error rate is then above \code{level}.
+When one direction is strong, downsampling or too low an order can add a weaker link the other
+way. Mains hum and drifts give false links too, unless the fit comes from \code{\link[=msgranger]{msgranger()}}, which
+removes them; see \link{msgranger_preparation}.
 
 \code{vignette("accuracy")} gives the measured rates.
 }

@@ -18,9 +18,11 @@ Resamples as_resamples(const Rcpp::List& scheme) {
   const int count = scheme["count"];
   const auto seeds = Rcpp::as<std::vector<int>>(scheme["seeds"]);
   return {{}, [=](const Link& link) -> std::vector<Surrogates> {
-            return {orders.size() > 0 ? permute_trials(link, orders)
-                                      : randomise_phases(link, count, seeds[0]),
-                    flip_times(link, count, seeds[1])};
+            if (orders.size() > 0) {
+              return {permute_trials(link, orders), flip_times(link, count, seeds[1])};
+            }
+            return {randomise_phases(link, count, seeds[0]), flip_times(link, count, seeds[1]),
+                    flip_local_waves(link, count, seeds[2])};
           }};
 }
 

@@ -8,13 +8,16 @@ test_that("a burst is found in its direction and at its time, with any number of
   }
 })
 
-test_that("a test of fewer than five trials prints its limit", {
-  printed <- function(n_trials) {
-    clusters <- cluster_test(fit_bss(quick_burst(n_trials), 2), n_permutations = 100)
-    paste(trimws(utils::capture.output(print(clusters))), collapse = " ")
-  }
-  expect_match(printed(4), "fewer than five trials")
-  expect_false(grepl("fewer than five trials", printed(5)))
+test_that("with two trials the level holds around a burst of noise of another colour", {
+  p_values <- smallest_p_values(40, function() {
+    channel <- function() {
+      values <- ar_noise(200, 2, 0)
+      values[91:130, ] <- 6 * ar_noise(40, 2, c(1.4, -0.9))
+      values
+    }
+    cluster_test(fit_bss(from_series(x = channel(), y = channel()), 2), n_permutations = 100)
+  })
+  expect_lte(sum(p_values <= 0.05), 6)
 })
 
 test_that("a wider family never gives a smaller p-value, and clusters do not overlap", {

@@ -1,5 +1,6 @@
 #include "core/inference/strength.h"
 
+#include <algorithm>
 #include <set>
 
 #include "core/inference/flips.h"
@@ -20,6 +21,22 @@ Matrix mean_information(const FoldedEquation& link) {
   const Index lost = static_cast<Index>(std::set<int>(link.sets.begin(), link.sets.end()).size()) *
                      (scale > 0).colwise().any().count();
   return information / static_cast<double>((scale > 0).count() - lost);
+}
+
+// The information at a typical time over its mean, which a burst of noise or of power moves.
+double typical_share(const FoldedEquation& link) {
+  const Array information = make_link(link.whole()).information();
+  const double rho = 1.0 / 25;  // a time scale of five samples
+  const Array smooth = smooth_level(information.matrix(), rho).array();
+  const Array seen = smooth_level((information > 0).cast<double>().matrix(), rho).array();
+  std::vector<double> values;
+  for (Index t = 0; t < information.size(); ++t) {
+    if (information(t) > 0) values.push_back(smooth(t) / seen(t));
+  }
+  if (values.empty()) return 1;
+  const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
+  std::nth_element(values.begin(), middle, values.end());
+  return *middle * static_cast<double>(values.size()) / information.sum();
 }
 
 // n x P: the coefficients of the link's terms.
@@ -75,7 +92,8 @@ Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestP
   const Index terms = recordings.front().tested_terms();
   Matrix covariance = Matrix::Zero(terms, terms);
   for (const auto& link : recordings) {
-    covariance += mean_information(link) / static_cast<double>(count);
+    const double share = alike ? typical_share(link) : 1;
+    covariance += share * mean_information(link) / static_cast<double>(count);
   }
   invert_positive(covariance);
   Matrix strengths(count, first.scale.size() / first.trials * plan.tests());

@@ -14,7 +14,9 @@ namespace msgranger {
 // errors add no bias, and without coupling it is as likely negative as positive.
 //
 // Smoothing by each time's information is the most precise, but blurs a changing coupling
-// differently in recordings whose power differs over time. Tests of a difference need `alike`.
+// differently in recordings whose power differs over time. Tests of a difference need `alike`,
+// which also takes the power and the noise from a typical time, so that a burst of either changes
+// nothing.
 Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
                       bool alike);
 

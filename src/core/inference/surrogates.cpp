@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "core/inference/scan.h"
+#include "core/linalg/dense.h"
 #include "core/model/priors.h"
 
 namespace msgranger {
@@ -31,21 +32,71 @@ Index fast_length(Index least) {
   }
 }
 
+// An orthonormal basis of cosines under windows that overlap smoothly (Coifman and Meyer). Time is
+// cut into stretches, each is folded into its neighbours, and then takes a cosine transform.
+class LocalCosines {
+ public:
+  explicit LocalCosines(Index times)
+      : times_(times), stretches_(std::max<Index>(1, (times + kLength / 2) / kLength)) {
+    for (const Index extra : {0, 1}) {
+      const Index n = times / stretches_ + extra;
+      const Vector middles = Vector::LinSpaced(n, 0.5, static_cast<double>(n) - 0.5);
+      const double step = kPi / static_cast<double>(n);
+      cosines_.emplace_back((step * middles * middles.transpose()).array().cos() *
+                            std::sqrt(2 * step / kPi));
+    }
+  }
+
+  Index stretches() const { return stretches_; }
+  Index start(Index stretch) const { return stretch * times_ / stretches_; }
+  // Symmetric, and its own inverse.
+  const Matrix& transform(Index stretch) const {
+    return cosines_[start(stretch + 1) - start(stretch) - times_ / stretches_];
+  }
+
+  // Rotates the columns, which are times, about each border. A `direction` of -1 undoes it.
+  void fold(Matrix& series, double direction) const {
+    const Index reach = times_ / stretches_ / 2;
+    Vector later;
+    for (Index stretch = 1; stretch < stretches_; ++stretch) {
+      for (Index i = 0; i < reach; ++i) {
+        const double rest = 1 - (static_cast<double>(i) + 0.5) / static_cast<double>(reach);
+        const double angle = direction * rest * kPi / 4;
+        auto after = series.col(start(stretch) + i);
+        auto before = series.col(start(stretch) - 1 - i);
+        later = std::cos(angle) * after + std::sin(angle) * before;
+        before = std::cos(angle) * before - std::sin(angle) * after;
+        after = later;
+      }
+    }
+  }
+
+ private:
+  static constexpr Index kLength = 16;
+  Index times_;
+  Index stretches_;
+  std::vector<Matrix> cosines_;  // for the two lengths that a stretch can have
+};
+
+// kBatch x `count` random signs; those of surrogate zero are positive.
+Matrix random_signs(std::uint32_t seed, Index first, Index count) {
+  static_assert(kBatch <= 64, "one draw gives a batch its signs");
+  auto random = batch_generator(seed, first);
+  Matrix signs(kBatch, count);
+  for (Index t = 0; t < count; ++t) {
+    const std::uint64_t bits = random() & ~std::uint64_t{first == 0 ? 1U : 0U};
+    for (Index i = 0; i < kBatch; ++i) signs(i, t) = 1 - 2 * static_cast<double>((bits >> i) & 1U);
+  }
+  return signs;
+}
+
 }  // namespace
 
 Surrogates flip_times(const Link& link, Index count, std::uint32_t seed) {
   return {count, [&link, seed](Index first, Matrix& residuals) {
-            static_assert(kBatch <= 64, "one draw gives a batch its signs");
-            auto random = batch_generator(seed, first);
-            Batch signs;
-            for (Index t = 0; t < link.times(); ++t) {
-              const std::uint64_t bits = random() & ~std::uint64_t{first == 0 ? 1U : 0U};
-              for (Index i = 0; i < kBatch; ++i) {
-                signs(i) = 1 - 2 * static_cast<double>((bits >> i) & 1U);
-              }
-              for (Index at = t * link.trials; at < (t + 1) * link.trials; ++at) {
-                residuals.col(at) = link.residuals(at) * signs;
-              }
+            const Matrix signs = random_signs(seed, first, link.times());
+            for (Index at = 0; at < link.residuals.size(); ++at) {
+              residuals.col(at) = link.residuals(at) * signs.col(at / link.trials);
             }
           }};
 }
@@ -103,6 +154,33 @@ Surrogates randomise_phases(const Link& link, Index count, std::uint32_t seed) {
                 for (std::size_t f = 0; f <= last; ++f) turned[f] = spectra[j][f] * phases[f];
                 fft.inv(series, turned, length);
                 for (Index t = 0; t < times; ++t) residuals(i, t * link.trials + j) = series[t];
+              }
+            }
+            if (first == 0) residuals.row(0) = link.residuals;
+          }};
+}
+
+Surrogates flip_local_waves(const Link& link, Index count, std::uint32_t seed) {
+  const LocalCosines basis(link.times());
+  Matrix waves = Matrix::Map(link.residuals.data(), link.trials, link.times());
+  basis.fold(waves, 1);
+  for (Index stretch = 0; stretch < basis.stretches(); ++stretch) {
+    auto own = waves.middleCols(basis.start(stretch), basis.transform(stretch).rows());
+    own = product(own, basis.transform(stretch));
+  }
+  return {count, [=, &link](Index first, Matrix& residuals) {
+            const Matrix signs = random_signs(seed, first, link.times());
+            Matrix series(kBatch, link.times());
+            for (Index j = 0; j < link.trials; ++j) {
+              const Matrix flipped = signs * waves.row(j).asDiagonal();
+              for (Index stretch = 0; stretch < basis.stretches(); ++stretch) {
+                const Matrix& transform = basis.transform(stretch);
+                multiply(flipped.middleCols(basis.start(stretch), transform.rows()), transform,
+                         series.middleCols(basis.start(stretch), transform.rows()));
+              }
+              basis.fold(series, -1);
+              for (Index t = 0; t < link.times(); ++t) {
+                residuals.col(t * link.trials + j) = series.col(t);
               }
             }
             if (first == 0) residuals.row(0) = link.residuals;

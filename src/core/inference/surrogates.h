@@ -30,6 +30,11 @@ Surrogates permute_trials(const Link& link, const Eigen::MatrixXi& orders);
 // lags of a source that they drive.
 Surrogates randomise_phases(const Link& link, Index count, std::uint32_t seed);
 
+// A random sign for each frequency within each short stretch of time, shared by the trials. Valid
+// when the channels are independent, however the residuals' spectrum changes from stretch to
+// stretch, as it does around a stimulus.
+Surrogates flip_local_waves(const Link& link, Index count, std::uint32_t seed);
+
 }  // namespace msgranger
 
 #endif  // MSGRANGER_CORE_INFERENCE_SURROGATES_H_
