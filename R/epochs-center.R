@@ -2,11 +2,12 @@
 #'
 #' Subtracts from each channel of each trial its own mean. The model has no intercept, so offsets
 #' that differ between trials, as in recordings without a high-pass filter, can pass for coupling.
-#' [diagnose()] says when this step is needed.
+#' [msgranger()] repairs them itself. This function is for [fit_bss()] and [fit_msbss()], after
+#' [diagnose()] has found such offsets.
 #'
-#' It is not a default, because a trial's mean depends on its later samples. That does no harm in
-#' trials of some hundred samples, but biases the tests when trials are short and very many. A
-#' causal high-pass filter on the continuous recording has no such bias.
+#' A trial's mean depends on its later samples. That does no harm in trials of some hundred samples,
+#' but biases the tests when trials are short and very many. A causal high-pass filter on the
+#' continuous recording has no such bias.
 #'
 #' @param x Epochs.
 #' @return Epochs. Trigger channels are left as they are.

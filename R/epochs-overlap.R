@@ -21,10 +21,13 @@ cut_origin <- function(x, marks, n) {
   }
 }
 
+# After downsampling, trials can lie half a sample off the grid, which round() would send both ways.
+origin_samples <- function(origin, rate) floor(origin$time * rate + 0.501)
+
 #' The trials in their `order` of time, and the `count` of samples that each shares with the next
 #' @noRd
 shared_samples <- function(origin, rate, n) {
-  first <- round(origin$time * rate)
+  first <- origin_samples(origin, rate)
   sorted <- order(origin$recording, first)
   same <- diff(origin$recording[sorted]) == 0
   list(order = sorted, count = pmax(n - diff(first[sorted]), 0) * same)
@@ -150,7 +153,7 @@ repeated_samples <- function(x) {
     return(NULL)
   }
   n <- nrow(x$data)
-  first <- round(x$origin$time * x$sampling_rate)
+  first <- origin_samples(x$origin, x$sampling_rate)
   repeated <- matrix(FALSE, length(first), n)
   for (trials in split(seq_along(first), x$origin$recording)) {
     trials <- trials[order(first[trials])]

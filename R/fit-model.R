@@ -29,10 +29,10 @@
 #' @param noise String. `"varying"` gives each channel a noise level that changes smoothly in time
 #'   and is shared by the trials; `"constant"` books any such change as a change of coefficients.
 #'   Either way each trial has its own noise covariance.
-#' @param remove_evoked Flag: whether to subtract the mean over trials first. Left in, an evoked
-#'   response looks like coupling between any two channels that have one. The mean takes one trial's
-#'   worth of data, which the fit allows for; it cannot be removed from a single trial. It is taken
-#'   over all trials, so analyse conditions with different evoked responses apart.
+#' @param remove_evoked Flag: whether to subtract each condition's evoked response first, and make
+#'   the trials independent as [msgranger_preparation] describes. Left in, an evoked response looks
+#'   like coupling between any two channels that have one. Each mean takes one trial's worth of
+#'   data, which the fit allows for; it cannot be removed from a single trial.
 #' @param standardize Flag: whether to centre each channel and scale it to unit variance, so that
 #'   results do not depend on units or offsets. All coefficients share one step variance, so without
 #'   it the fit flattens changes of coupling between channels of unlike size; there is a warning

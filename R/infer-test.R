@@ -69,6 +69,7 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
   facts <- c(
     Test = paste0(test$name, "; ", describe_conditioning(fit)), test$facts,
     Model = if (!is.null(test$effects)) paste("order", describe_order(fit$order)),
+    Repairs = if (!is.null(test$effects)) describe_compared_repairs(fits),
     Clusters = describe_plan(plan),
     Note = describe_kept_response(fit),
     Note = if (length(unconverged) > 0L) {
@@ -113,4 +114,16 @@ cluster_means <- function(clusters, effects, scale) {
     inside <- which(clusters$time >= table$start[i] & clusters$time <= table$end[i])
     mean(effects[[link]][(test - 1L) * times + inside])
   }, 0)
+}
+
+#' The repairs behind a contrast, in words; for a group, in how many fits there were any
+#' @noRd
+describe_compared_repairs <- function(fits) {
+  steps <- lapply(fits, function(fit) c(fit$epochs[["repairs"]], fit[["cleaned"]]$steps))
+  repaired <- sum(lengths(steps) > 0L)
+  if (repaired > 0L && length(fits) > 2L) {
+    paste("made in", repaired, "of", length(fits), "fits; the summary() of each fit lists them")
+  } else if (repaired > 0L) {
+    paste(unique(unlist(steps)), collapse = "; ")
+  }
 }

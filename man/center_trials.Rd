@@ -15,12 +15,13 @@ Epochs. Trigger channels are left as they are.
 \description{
 Subtracts from each channel of each trial its own mean. The model has no intercept, so offsets
 that differ between trials, as in recordings without a high-pass filter, can pass for coupling.
-\code{\link[=diagnose]{diagnose()}} says when this step is needed.
+\code{\link[=msgranger]{msgranger()}} repairs them itself. This function is for \code{\link[=fit_bss]{fit_bss()}} and \code{\link[=fit_msbss]{fit_msbss()}}, after
+\code{\link[=diagnose]{diagnose()}} has found such offsets.
 }
 \details{
-It is not a default, because a trial's mean depends on its later samples. That does no harm in
-trials of some hundred samples, but biases the tests when trials are short and very many. A
-causal high-pass filter on the continuous recording has no such bias.
+A trial's mean depends on its later samples. That does no harm in trials of some hundred samples,
+but biases the tests when trials are short and very many. A causal high-pass filter on the
+continuous recording has no such bias.
 }
 \examples{
 center_trials(simulate_example(n_trials = 2))

@@ -44,10 +44,10 @@ leaves a band out. The first \code{max(p_j * 2^j)} samples serve only as lags.}
 and is shared by the trials; \code{"constant"} books any such change as a change of coefficients.
 Either way each trial has its own noise covariance.}
 
-\item{remove_evoked}{Flag: whether to subtract the mean over trials first. Left in, an evoked
-response looks like coupling between any two channels that have one. The mean takes one trial's
-worth of data, which the fit allows for; it cannot be removed from a single trial. It is taken
-over all trials, so analyse conditions with different evoked responses apart.}
+\item{remove_evoked}{Flag: whether to subtract each condition's evoked response first, and make
+the trials independent as \link{msgranger_preparation} describes. Left in, an evoked response looks
+like coupling between any two channels that have one. Each mean takes one trial's worth of
+data, which the fit allows for; it cannot be removed from a single trial.}
 
 \item{standardize}{Flag: whether to centre each channel and scale it to unit variance, so that
 results do not depend on units or offsets. All coefficients share one step variance, so without

@@ -116,3 +116,14 @@ direction_p <- function(result) {
   table <- as.data.frame(result)
   vapply(c(x = "x", y = "y"), function(from) min(1, table$p_value[table$from == from]), 0)
 }
+
+# msgranger() with a short search, whose limit may be reached, and few permutations.
+quick_analysis <- function(x, ..., max_order = 3, max_scales = 2) {
+  withr::local_seed(1)
+  suppressWarnings(
+    msgranger(x, ..., max_order = max_order, max_scales = max_scales, n_permutations = 200),
+    classes = "msgranger_warning_order_limit"
+  )
+}
+
+summary_text <- function(x) paste(trimws(utils::capture.output(print(summary(x)))), collapse = " ")
