@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
+#include <cstddef>
 
 #include "core/frequency/band_pass.h"
 #include "core/frequency/frequency_test.h"
@@ -10,6 +10,11 @@
 
 namespace msgranger {
 namespace {
+
+// Chi-squared statistics of two degrees of freedom. Beside a known effect, a seed needs about what
+// the test asks of a cluster; and a finished effect a little less, by the spread between trials.
+constexpr double kNewEvidence = 30;
+constexpr double kFurtherEvidence = 20;
 
 class EffectFinder {
  public:
@@ -23,15 +28,13 @@ class EffectFinder {
         return overlap(e.times, run.times).size > 0;
       };
       if (std::any_of(effects_.begin(), effects_.end(), shares_times)) return;
-      run.frequency = response(run.times).clearest({0, search_.frequencies.size()});
+      run.frequency = response(run.times).clearest(grid());
     }
-    // Beside a known effect, this much evidence is needed: about what the test asks of a cluster.
-    constexpr double kNewEvidence = 30;
     const Matrix totals = run_totals(run);
-    const double whole = clearest_interval(totals, run.times).second;
+    const Index cycle = briefest(run.frequency);
+    const double whole = clearest_interval(totals, run.times, cycle).second;
     for (std::vector<Span> tried;;) {
       std::vector<Span> taken = tried;
-      const Index cycle = std::lround(1 / search_.frequencies(run.frequency));
       for (const Effect& effect : effects_) {
         const Span near{effect.times.start - cycle, effect.times.size + 2 * cycle};
         const Span shared = overlap(near, run.times);
@@ -39,7 +42,7 @@ class EffectFinder {
       }
       std::pair<Span, double> seed{{0, 0}, 0};
       for (const Span free : remainder(run.times, taken)) {
-        const auto found = clearest_interval(totals, free);
+        const auto found = clearest_interval(totals, free, cycle);
         if (found.second > seed.second) seed = found;
       }
       if (seed.first.size == 0 || (!taken.empty() && seed.second < kNewEvidence) ||
@@ -47,16 +50,30 @@ class EffectFinder {
         return;
       }
       tried.push_back(seed.first);
-      add(grow(seed.first, run.frequency, number));
+      effects_.push_back(grow(seed.first, run.frequency, number));
     }
   }
 
   std::vector<Effect> finish(double tolerance) {
     for (Effect& effect : effects_) {
-      const Response response(innovations_, residuals_without(link_, effects_, &effect),
-                              effect.times, search_);
-      effect.strength = response.strength(effect.peak.range);
-      effect.delay = response.delay(tolerance);
+      const Response own = response(effect.times);
+      effect.strength = own.strength(effect.peak.range);
+      effect.evidence = own.evidence(effect.peak.range);
+    }
+    while (join_two()) {
+    }
+    // A run's p-value vouches for one effect. A further one must be clear by itself.
+    const auto by_evidence = [](const Effect& a, const Effect& b) { return a.evidence > b.evidence; };
+    std::stable_sort(effects_.begin(), effects_.end(), by_evidence);
+    std::vector<Effect> kept;
+    for (const Effect& effect : effects_) {
+      if (kept.empty() || effect.evidence > kFurtherEvidence) kept.push_back(effect);
+    }
+    effects_ = kept;
+    for (Effect& effect : effects_) {
+      const Response own(innovations_, residuals_without(link_, effects_, &effect), effect.times,
+                         search_);
+      effect.delay = own.delay(tolerance);
     }
     return effects_;
   }
@@ -84,24 +101,51 @@ class EffectFinder {
     return !response(inside.size > 0 ? inside : shared).falls(run.frequency, effect.peak.top);
   }
 
+  Span grid() const { return {0, search_.frequencies.size()}; }
+
+  // The fewest times that can show an effect at a frequency: a cycle.
+  Index briefest(Index frequency) const {
+    return std::max<Index>(std::lround(1 / search_.frequencies(frequency)), 4);
+  }
+
+  static void place(Effect& effect, const Response& response, Index frequency) {
+    effect.peak = response.peak(frequency);
+    effect.frequency = response.clearest(effect.peak.range);
+    effect.shift = response.shift(effect.frequency);
+  }
+
+  // Where an effect is present, given what it would be at all times.
+  Span find_times(const Effect& effect) const {
+    constexpr double kMostGain = 3;  // no single time decides much, as an artefact's would
+    constexpr double kMostEdge = 6;
+    constexpr double kJump = 6;  // the variance of a jump's scores, relative to the noise's
+    const Vector scores = effect.fitted.cwiseProduct(link_.residuals);
+    const Array gains = by_time(scores - scores.cwiseAbs2() / 2);
+    // An input that is switched abruptly makes the target jump, which its own past cannot predict.
+    // That residual follows the source too, but at another size and phase than the later ones.
+    const Matrix terms = innovations_.terms(search_.frequencies.segment(effect.frequency, 1));
+    const Matrix totals = score_totals(link_, link_.present, terms, effect.shift);
+    const Array squares = totals.topRows(2).colwise().squaredNorm().array() / (totals.row(2).array() + 1e-100);
+    const Array jumps = squares * kJump / (2 + 2 * kJump) - std::log1p(kJump) - gains.max(0);
+    const Array edges = ((1 + jumps.min(kMostEdge).exp()) / 2).log();
+    return present_interval(gains.min(kMostGain).max(-kMostGain), edges, effect.times, room(effect));
+  }
+
   // Finds an effect's frequencies from its times, and its times from its frequencies, in turn.
   Effect grow(Span seed, Index frequency, std::size_t number) const {
     constexpr int kRounds = 3;
-    Effect effect{number, seed, {}, frequency, 0, {}, 0, 0};
+    Effect effect{};
+    effect.run = number;
+    effect.times = seed;
     effect.peak.top = frequency;
     for (int round = 0;; ++round) {
       const Response now = response(effect.times);
-      effect.peak = now.peak(effect.peak.top);
-      effect.frequency = now.clearest(effect.peak.range);
-      effect.shift = now.shift(effect.frequency);
-      const Span wide = overlap({effect.peak.range.start - 2, effect.peak.range.size + 4},
-                                {0, search_.frequencies.size()});
+      place(effect, now, effect.peak.top);
+      const Span wide = overlap({effect.peak.range.start - 2, effect.peak.range.size + 4}, grid());
       effect.fitted = innovations_.filtered(now.kernel(wide));
       if (round == kRounds) break;
-      // The log likelihood ratio of the effect's presence at each time.
-      const Vector scores = effect.fitted.cwiseProduct(link_.residuals);
-      const Array gains = by_time(scores - scores.cwiseAbs2() / 2);
-      const Span times = present_interval(gains, effect.times, room(effect));
+      const Span times = find_times(effect);
+      if (times.size < briefest(effect.frequency)) break;
       if (times.start == effect.times.start && times.size == effect.times.size) break;
       effect.times = times;
     }
@@ -133,24 +177,49 @@ class EffectFinder {
     return best;
   }
 
-  // An effect that adjoins one at its frequencies is a weaker stretch of that one.
-  void add(const Effect& effect) {
-    Effect joined = effect;
-    std::optional<std::size_t> place;
-    for (std::size_t i = effects_.size(); i-- > 0;) {
-      const Effect& other = effects_[i];
-      const Span near{other.times.start - 1, other.times.size + 2};
-      if (!alike(effect, other) || overlap(near, effect.times).size == 0) continue;
-      const Span times = hull(joined.times, other.times);
-      const Vector fitted = (other.fitted.array() != 0).select(other.fitted, joined.fitted);
-      joined = other;
-      joined.times = times;
-      joined.fitted = fitted;
-      effects_.erase(effects_.begin() + static_cast<std::ptrdiff_t>(i));
-      place = i;
+  // Whether two effects are stretches of one: they share frequencies, and no pause parts them.
+  bool continues(const Effect& one, const Effect& other) const {
+    constexpr double kQuiet = 20;  // the most evidence that a pause may hold
+    if (!alike(one, other)) return false;
+    const Span both = hull(one.times, other.times);
+    const Span gap{std::min(end_of(one.times), end_of(other.times)),
+                   both.size - one.times.size - other.times.size};
+    const double cycles = static_cast<double>(gap.size) *
+                          search_.frequencies(std::max(one.frequency, other.frequency));
+    if (cycles < 1 || 25 * gap.size < link_.times()) return true;
+    const Response between(innovations_, residuals_without(link_, effects_, nullptr), gap, search_);
+    return between.evidence(hull(one.peak.range, other.peak.range)) > kQuiet;
+  }
+
+  Effect joined(const Effect& one, const Effect& other) const {
+    Effect effect = one.evidence > other.evidence ? one : other;
+    const Span best = effect.times;
+    effect.run = std::min(one.run, other.run);
+    effect.times = hull(one.times, other.times);
+    effect.fitted = (one.fitted.array() != 0).select(one.fitted, other.fitted);
+    // Stretches of opposite sign cancel in the whole. The clearer then describes it, unless brief.
+    const Response whole = response(effect.times);
+    if (whole.evidence(effect.peak.range) > effect.evidence || 4 * best.size < effect.times.size) {
+      place(effect, whole, whole.clearest(hull(one.peak.range, other.peak.range)));
+      effect.evidence = whole.evidence(effect.peak.range);
     }
-    effects_.insert(effects_.begin() + static_cast<std::ptrdiff_t>(place.value_or(effects_.size())),
-                    joined);
+    const auto total = [](const Effect& e) { return e.strength * static_cast<double>(e.times.size); };
+    const Index size = std::max(effect.times.size, one.times.size + other.times.size);
+    effect.strength = std::max(whole.strength(effect.peak.range),
+                               (total(one) + total(other)) / static_cast<double>(size));
+    return effect;
+  }
+
+  bool join_two() {
+    for (std::size_t i = 0; i < effects_.size(); ++i) {
+      for (std::size_t j = i + 1; j < effects_.size(); ++j) {
+        if (!continues(effects_[i], effects_[j])) continue;
+        effects_[i] = joined(effects_[i], effects_[j]);
+        effects_.erase(effects_.begin() + static_cast<std::ptrdiff_t>(j));
+        return true;
+      }
+    }
+    return false;
   }
 
   const Innovations& innovations_;

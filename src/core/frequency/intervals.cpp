@@ -25,8 +25,9 @@ std::pair<Span, double> largest_sum(const Array& values, Span within) {
 }
 
 // How many of the times, counted outwards from the middle of an effect, are inside it: the median
-// of the posterior, which errs less than its mode. `prior` favours all of them.
-Index times_inside(const Array& gains, double prior) {
+// of the posterior, which errs less than its mode. `edges` has the evidence for an edge before
+// each, and `prior` favours all of them.
+Index times_inside(const Array& gains, const Array& edges, double prior) {
   std::vector<double> sums{0};
   double best = 0;
   for (Index t = 0; t < gains.size() && sums.back() > best - kPause; ++t) {
@@ -35,7 +36,9 @@ Index times_inside(const Array& gains, double prior) {
   }
   const auto size = static_cast<Index>(sums.size());
   if (size > gains.size() && sums.back() + prior > best) return gains.size();
-  const Array weights = (Array::Map(sums.data(), size) - best).exp();
+  Array weights = (Array::Map(sums.data(), size) - best).exp();
+  const Index known = std::min(size, edges.size());
+  weights.head(known) *= edges.head(known).exp();
   Index count = 0;
   for (double below = weights(0), half = weights.sum() / 2; below < half;)
     below += weights(++count);
@@ -67,7 +70,7 @@ std::vector<Span> remainder(Span whole, std::vector<Span> taken) {
   return pieces;
 }
 
-std::pair<Span, double> clearest_interval(const Matrix& totals, Span within) {
+std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least) {
   constexpr Index kEdges = 200;
   const Index step = 1 + within.size / kEdges;
   std::pair<Span, double> best{{within.start, 0}, 0};
@@ -80,14 +83,17 @@ std::pair<Span, double> clearest_interval(const Matrix& totals, Span within) {
     for (Eigen::Vector3d& sum : sums) {
       sum += added;
       const double squares = sum.head<2>().squaredNorm();
-      if (squares > best.second * sum(2)) best = {{start, t + size - start}, squares / sum(2)};
+      const Span span{start, t + size - start};
+      if (span.size >= std::min(least, within.size) && squares > best.second * sum(2)) {
+        best = {span, squares / sum(2)};
+      }
       start += step;
     }
   }
   return best;
 }
 
-Span present_interval(const Array& gains, Span seed, Span room) {
+Span present_interval(const Array& gains, const Array& edges, Span seed, Span room) {
   Span core = largest_sum(gains, overlap(seed, room)).first;
   if (core.size == 0) return seed;
   for (;;) {
@@ -99,9 +105,12 @@ Span present_interval(const Array& gains, Span seed, Span room) {
   }
   // An effect that nearly reaches the trial's edge, or a neighbour, is taken to reach it.
   const Index middle = core.start + core.size / 2;
-  const Index before = times_inside(gains.segment(room.start, middle - room.start).reverse(),
+  const Index earlier = middle - room.start;
+  const Index later = end_of(room) - middle - 1;
+  const Index before = times_inside(gains.segment(room.start, earlier).reverse(),
+                                    edges.segment(room.start + 1, earlier).reverse(),
                                     room.start > 0 ? kPause : 3);
-  const Index after = times_inside(gains.segment(middle + 1, end_of(room) - middle - 1),
+  const Index after = times_inside(gains.segment(middle + 1, later), edges.segment(middle + 1, later),
                                    end_of(room) < gains.size() ? kPause : 3);
   return {middle - before, before + after + 1};
 }

@@ -19,12 +19,14 @@ Span hull(Span one, Span other);
 std::vector<Span> remainder(Span whole, std::vector<Span> taken);
 
 // The interval, within a span, whose summed scores have the largest chi-squared statistic, and that
-// statistic. `totals` is 3 x n: at each time two scores and their variance. The edges are rough.
-std::pair<Span, double> clearest_interval(const Matrix& totals, Span within);
+// statistic. `totals` is 3 x n: at each time two scores and their variance. The edges are rough,
+// and at least `least` times apart if the span allows.
+std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least);
 
 // The one unbroken interval, within `room`, in which an effect that overlaps `seed` is present.
-// `gains` are the log likelihood ratios of its presence at each time.
-Span present_interval(const Array& gains, Span seed, Span room);
+// `gains` are the log likelihood ratios of its presence at each time, and `edges` those of its
+// being switched on or off just before it.
+Span present_interval(const Array& gains, const Array& edges, Span seed, Span room);
 
 }  // namespace msgranger
 

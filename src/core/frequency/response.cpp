@@ -6,6 +6,7 @@
 
 #include "core/frequency/band_pass.h"
 #include "core/frequency/frequency_test.h"
+#include "core/frequency/intervals.h"
 #include "core/linalg/dense.h"
 
 namespace msgranger {
@@ -14,11 +15,20 @@ namespace {
 constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double kTiny = 1e-100;  // keeps 0 / 0 at zero
 
+// How much more the trials' pairs of scores vary than the `variance` that white noise gives their
+// sum. Around an evoked response they do. An excess that may be chance is not counted.
+double spread(const Matrix& scores, double variance) {
+  const auto trials = static_cast<double>(scores.rows());
+  const double squares = (scores.rowwise() - scores.colwise().mean()).squaredNorm();
+  return std::max(squares / (2 * variance) / (1 + 2 / std::sqrt(trials)), 1.0);
+}
+
 }  // namespace
 
 Response::Response(const Innovations& innovations, const Vector& residuals, Span times,
                    const Search& search)
     : search_(search),
+      duration_(static_cast<double>(times.size)),
       sums_(Array::Zero(BandPass(search.frequencies(0)).lags() + search.reach)),
       variances_(sums_),
       shifts_(search.frequencies.size()),
@@ -26,17 +36,22 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
       shares_(statistics_),
       errors_(statistics_) {
   const Index trials = innovations.link.trials;
-  const Index end = (times.start + times.size) * trials;
   const Vector weighted = residuals.cwiseProduct(innovations.scale);
-  const Vector noise = weighted.cwiseAbs2();
-  const Vector power = innovations.source.cwiseAbs2();
-  for (Index lag = 1; lag <= sums_.size() && lag * trials < end; ++lag) {
+  Eigen::ArrayXXd by_trial = Eigen::ArrayXXd::Zero(trials, sums_.size());
+  Array scores;
+  for (Index lag = 1; lag <= sums_.size() && lag < end_of(times); ++lag) {
     const Index start = std::max(times.start, lag) * trials;
-    const Index size = end - start;
-    sums_(lag - 1) =
-        weighted.segment(start, size).dot(innovations.source.segment(start - lag * trials, size));
-    variances_(lag - 1) = noise.segment(start, size).dot(power.segment(start - lag * trials, size));
+    const Index size = end_of(times) * trials - start;
+    scores = weighted.segment(start, size)
+                 .cwiseProduct(innovations.source.segment(start - lag * trials, size));
+    variances_(lag - 1) = scores.matrix().squaredNorm();
+    for (Index at = 0; at < size; at += trials) by_trial.col(lag - 1) += scores.segment(at, trials);
   }
+  sums_ = by_trial.colwise().sum();
+  // As z scores, so that the lags at which the source was loudest do not speak for all.
+  by_trial.rowwise() /= (variances_ + kTiny).sqrt().transpose();
+  const Vector z = by_trial.colwise().sum();
+  const Vector seen = (variances_ > 0).cast<double>();
   const double count =
       innovations.link.present.segment(times.start * trials, times.size * trials).sum() + kTiny;
 
@@ -48,18 +63,21 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
     const Vector squares = white.rowwise().squaredNorm() / 2;
     const double penalty =
         delay_penalty(copy_delays(search.frequencies(f), search.reach).size()) + 4;
+    const auto variance = [&](Index shift) { return squares.dot(seen.segment(shift, lags)) + kTiny; };
     double best = -1;
     for (Index shift = 0; shift < search.reach; shift += 1 + lags / 12) {
       const double statistic =
-          white.transpose().lazyProduct(sums_.segment(shift, lags).matrix()).squaredNorm() /
-          (squares.dot(variances_.segment(shift, lags).matrix()) + kTiny);
+          white.transpose().lazyProduct(z.segment(shift, lags)).squaredNorm() / variance(shift);
       const double merit = statistic - (shift > 0 ? penalty : 0);
       if (merit <= best) continue;
       best = merit;
       statistics_(f) = statistic;
       shifts_[f] = shift;
     }
-    const double unit = taps.squaredNorm() / (2 * count);
+    const double excess =
+        spread(product(by_trial.matrix().middleCols(shifts_[f], lags), white), variance(shifts_[f]));
+    statistics_(f) /= excess;
+    const double unit = excess * taps.squaredNorm() / (2 * count);
     shares_(f) = (statistics_(f) - 2) * unit;
     errors_(f) = std::sqrt(unit);
   }
@@ -118,7 +136,8 @@ Peak Response::peak(Index frequency) const {
   const double level = (weights * amplitudes_).sum() / weights.sum();
   const double misfit = (weights * (amplitudes_ - level).square()).sum();
   const auto size = static_cast<double>(last);
-  if (range.size > last || misfit < size + 2 * std::sqrt(4 * size)) {
+  const bool brief = duration_ * search_.frequencies(top) < 1;
+  if (brief || range.size > last || misfit < size + 2 * std::sqrt(4 * size)) {
     return {{0, last + 1}, top, kUnknown, kUnknown, kUnknown};
   }
   return peak;
@@ -128,7 +147,7 @@ bool Response::falls(Index from, Index to) const {
   const Index step = to > from ? 1 : -1;
   for (Index f = from; f != to + step; f += step) {
     const double fall = amplitudes_(from) - amplitudes_(f);
-    if (fall > 0.4 * amplitudes_(from) && fall > 3 * std::hypot(errors_(from), errors_(f))) {
+    if (fall > (1 - std::sqrt(0.5)) * amplitudes_(from) && fall > 2.3 * std::hypot(errors_(from), errors_(f))) {
       return true;
     }
   }
@@ -138,6 +157,8 @@ bool Response::falls(Index from, Index to) const {
 double Response::strength(Span frequencies) const {
   return shares_.segment(frequencies.start, frequencies.size).unaryExpr(&to_nats).mean();
 }
+
+double Response::evidence(Span frequencies) const { return statistics_(clearest(frequencies)); }
 
 Index Response::clearest(Span frequencies) const {
   Index best = 0;

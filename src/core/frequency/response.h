@@ -12,7 +12,7 @@ namespace msgranger {
 struct Peak {
   Span range;  // the frequencies with at least half the peak's share
   Index top;
-  double place, low, high;  // NaN if the spectrum may be flat
+  double place, low, high;  // NaN if the spectrum may be flat, or the effect is briefer than a cycle
 };
 
 class Response {
@@ -23,12 +23,13 @@ class Response {
 
   // The peak that a frequency belongs to.
   Peak peak(Index frequency) const;
-  // Whether the spectrum clearly falls on the way from one frequency to another.
+  // Whether the spectrum clearly falls to half on the way from one frequency to another.
   bool falls(Index from, Index to) const;
   // The mean Granger causality of some frequencies, in nats.
   double strength(Span frequencies) const;
-  // The one among them with the most evidence.
+  // The one among them with the most evidence, and its chi-squared statistic.
   Index clearest(Span frequencies) const;
+  double evidence(Span frequencies) const;
   // The delay that suits a frequency's terms best.
   Index shift(Index frequency) const { return shifts_[frequency]; }
 
@@ -39,6 +40,7 @@ class Response {
 
  private:
   const Search& search_;
+  double duration_;
   Array sums_;       // of the scores, at each lag
   Array variances_;  // of those sums
   // At each frequency:
