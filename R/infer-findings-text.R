@@ -23,7 +23,7 @@ cat_findings <- function(result, most = 12L) {
 #' @noRd
 describe_finding <- function(finding, result) {
   details <- c(
-    if (!is.na(finding$peak_hz)) paste("peak", round_hz(finding$peak_hz), "Hz"),
+    if (!is.na(finding$peak_hz)) describe_peak(finding$peak_hz, result$map$hz),
     if (!is.na(finding$delay)) paste("delay", describe_delay(finding$delay))
   )
   paste0(
@@ -52,6 +52,13 @@ describe_frequencies <- function(finding) {
     return("at no particular frequency")
   }
   paste0("at ", paste(unique(round_hz(c(finding$low_hz, finding$high_hz))), collapse = "-"), " Hz")
+}
+
+#' @param hz Numbers: the grid. A peak at its end may lie beyond it.
+#' @noRd
+describe_peak <- function(peak, hz) {
+  beyond <- c(" or lower", " or higher")[abs(log2(peak / range(hz))) < 1e-6]
+  paste0("peak ", round_hz(peak), " Hz", utils::head(beyond, 1L))
 }
 
 #' Times with the decimals that suit the span of all `time`s, rounded by the function `towards`
@@ -85,6 +92,26 @@ describe_null <- function(result) {
       )
     }
   )
+}
+
+#' The repairs that were made, without the numbers of the trials, which `summary()` gives
+#' @noRd
+describe_repairs <- function(fit) {
+  steps <- c(fit$epochs[["repairs"]], fit[["cleaned"]]$steps)
+  if (length(steps) > 0L) paste(sub(", in trials? [0-9][^\"]*$", "", steps), collapse = "; ")
+}
+
+#' Say so if the search would have taken a larger order
+#' @param selection The result of `select_order()`, or `NULL`.
+#' @noRd
+describe_short_memory <- function(selection) {
+  limit <- if (!is.null(selection)) describe_limit(selection)
+  if (!is.null(limit)) {
+    paste0(
+      "the model may use too little of the signals' past: ", limit, ". See whether the findings ",
+      "stay with a higher `max_order`."
+    )
+  }
 }
 
 #' Say which directions, times, frequencies and delays a result covers

@@ -132,8 +132,9 @@ print.msgranger_result <- function(x, ...) {
     diagnosis_facts(x$diagnosis, "serious"), facts[names(facts) %in% c("Note", "Caution")],
     if (any(x$clusters$table$fails_reversal, na.rm = TRUE)) facts["Reversal"],
     Note = if (is_uncut(x$fit)) uncut_note,
-    Caution = if (!is.null(x$selection)) describe_limit(x$selection),
-    Conditions = describe_conditions(x$fit), Searched = describe_search(x)
+    Caution = describe_short_memory(x$selection), Conditions = describe_conditions(x$fit),
+    Repairs = describe_repairs(x$fit),
+    Searched = describe_search(x)
   ))
   cat_wrapped("findings() gives the table, plot() the figure, and summary() the method.")
   invisible(x)

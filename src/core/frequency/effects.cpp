@@ -63,7 +63,9 @@ class EffectFinder {
     while (join_two()) {
     }
     // A run's p-value vouches for one effect. A further one must be clear by itself.
-    const auto by_evidence = [](const Effect& a, const Effect& b) { return a.evidence > b.evidence; };
+    const auto by_evidence = [](const Effect& a, const Effect& b) {
+      return a.evidence > b.evidence;
+    };
     std::stable_sort(effects_.begin(), effects_.end(), by_evidence);
     std::vector<Effect> kept;
     for (const Effect& effect : effects_) {
@@ -98,7 +100,8 @@ class EffectFinder {
     const Span& range = effect.peak.range;
     if (run.frequency >= range.start && run.frequency < range.start + range.size) return true;
     const Span inside = overlap(shared, effect.times);
-    return !response(inside.size > 0 ? inside : shared).falls(run.frequency, effect.peak.top);
+    return !response(inside.size > 0 ? inside : shared)
+                .stands_apart(run.frequency, effect.peak.top);
   }
 
   Span grid() const { return {0, search_.frequencies.size()}; }
@@ -125,10 +128,12 @@ class EffectFinder {
     // That residual follows the source too, but at another size and phase than the later ones.
     const Matrix terms = innovations_.terms(search_.frequencies.segment(effect.frequency, 1));
     const Matrix totals = score_totals(link_, link_.present, terms, effect.shift);
-    const Array squares = totals.topRows(2).colwise().squaredNorm().array() / (totals.row(2).array() + 1e-100);
+    const Array squares =
+        totals.topRows(2).colwise().squaredNorm().array() / (totals.row(2).array() + 1e-100);
     const Array jumps = squares * kJump / (2 + 2 * kJump) - std::log1p(kJump) - gains.max(0);
     const Array edges = ((1 + jumps.min(kMostEdge).exp()) / 2).log();
-    return present_interval(gains.min(kMostGain).max(-kMostGain), edges, effect.times, room(effect));
+    return present_interval(gains.min(kMostGain).max(-kMostGain), edges, effect.times,
+                            room(effect));
   }
 
   // Finds an effect's frequencies from its times, and its times from its frequencies, in turn.
@@ -203,7 +208,9 @@ class EffectFinder {
       place(effect, whole, whole.clearest(hull(one.peak.range, other.peak.range)));
       effect.evidence = whole.evidence(effect.peak.range);
     }
-    const auto total = [](const Effect& e) { return e.strength * static_cast<double>(e.times.size); };
+    const auto total = [](const Effect& e) {
+      return e.strength * static_cast<double>(e.times.size);
+    };
     const Index size = std::max(effect.times.size, one.times.size + other.times.size);
     effect.strength = std::max(whole.strength(effect.peak.range),
                                (total(one) + total(other)) / static_cast<double>(size));

@@ -20,7 +20,7 @@ struct Effect {
   Peak peak;
   Index frequency;  // the one that shows it best, and the delay of its terms
   Index shift;
-  Vector fitted;  // its part of the residuals
+  Vector fitted;    // its part of the residuals
   double evidence;  // the chi-squared statistic of that frequency
   double strength;
   double delay;

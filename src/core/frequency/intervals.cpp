@@ -107,11 +107,12 @@ Span present_interval(const Array& gains, const Array& edges, Span seed, Span ro
   const Index middle = core.start + core.size / 2;
   const Index earlier = middle - room.start;
   const Index later = end_of(room) - middle - 1;
-  const Index before = times_inside(gains.segment(room.start, earlier).reverse(),
-                                    edges.segment(room.start + 1, earlier).reverse(),
-                                    room.start > 0 ? kPause : 3);
-  const Index after = times_inside(gains.segment(middle + 1, later), edges.segment(middle + 1, later),
-                                   end_of(room) < gains.size() ? kPause : 3);
+  const Index before =
+      times_inside(gains.segment(room.start, earlier).reverse(),
+                   edges.segment(room.start + 1, earlier).reverse(), room.start > 0 ? kPause : 3);
+  const Index after =
+      times_inside(gains.segment(middle + 1, later), edges.segment(middle + 1, later),
+                   end_of(room) < gains.size() ? kPause : 3);
   return {middle - before, before + after + 1};
 }
 

@@ -16,7 +16,8 @@ constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double kTiny = 1e-100;  // keeps 0 / 0 at zero
 
 // How much more the trials' pairs of scores vary than the `variance` that white noise gives their
-// sum. Around an evoked response they do. An excess that may be chance is not counted.
+// sum. Around an evoked response they do, and where trials overlap. An excess that may be chance is
+// not counted.
 double spread(const Matrix& scores, double variance) {
   const auto trials = static_cast<double>(scores.rows());
   const double squares = (scores.rowwise() - scores.colwise().mean()).squaredNorm();
@@ -36,6 +37,7 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
       shares_(statistics_),
       errors_(statistics_) {
   const Index trials = innovations.link.trials;
+  const std::vector<int>& units = innovations.link.units;
   const Vector weighted = residuals.cwiseProduct(innovations.scale);
   Eigen::ArrayXXd by_trial = Eigen::ArrayXXd::Zero(trials, sums_.size());
   Array scores;
@@ -45,7 +47,12 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
     scores = weighted.segment(start, size)
                  .cwiseProduct(innovations.source.segment(start - lag * trials, size));
     variances_(lag - 1) = scores.matrix().squaredNorm();
-    for (Index at = 0; at < size; at += trials) by_trial.col(lag - 1) += scores.segment(at, trials);
+    auto sums = by_trial.col(lag - 1);
+    if (units.empty()) {
+      for (Index at = 0; at < size; at += trials) sums += scores.segment(at, trials);
+    } else {
+      for (Index at = 0; at < size; ++at) sums(units[start + at]) += scores(at);
+    }
   }
   sums_ = by_trial.colwise().sum();
   // As z scores, so that the lags at which the source was loudest do not speak for all.
@@ -63,7 +70,9 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
     const Vector squares = white.rowwise().squaredNorm() / 2;
     const double penalty =
         delay_penalty(copy_delays(search.frequencies(f), search.reach).size()) + 4;
-    const auto variance = [&](Index shift) { return squares.dot(seen.segment(shift, lags)) + kTiny; };
+    const auto variance = [&](Index shift) {
+      return squares.dot(seen.segment(shift, lags)) + kTiny;
+    };
     double best = -1;
     for (Index shift = 0; shift < search.reach; shift += 1 + lags / 12) {
       const double statistic =
@@ -74,8 +83,8 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
       statistics_(f) = statistic;
       shifts_[f] = shift;
     }
-    const double excess =
-        spread(product(by_trial.matrix().middleCols(shifts_[f], lags), white), variance(shifts_[f]));
+    const double excess = spread(product(by_trial.matrix().middleCols(shifts_[f], lags), white),
+                                 variance(shifts_[f]));
     statistics_(f) /= excess;
     const double unit = excess * taps.squaredNorm() / (2 * count);
     shares_(f) = (statistics_(f) - 2) * unit;
@@ -143,15 +152,25 @@ Peak Response::peak(Index frequency) const {
   return peak;
 }
 
-bool Response::falls(Index from, Index to) const {
+bool Response::falls(Index from, Index to, double share, double errors) const {
   const Index step = to > from ? 1 : -1;
   for (Index f = from; f != to + step; f += step) {
     const double fall = amplitudes_(from) - amplitudes_(f);
-    if (fall > (1 - std::sqrt(0.5)) * amplitudes_(from) && fall > 2.3 * std::hypot(errors_(from), errors_(f))) {
+    if (fall > (1 - std::sqrt(share)) * amplitudes_(from) &&
+        fall > errors * std::hypot(errors_(from), errors_(f))) {
       return true;
     }
   }
   return false;
+}
+
+bool Response::stands_apart(Index frequency, Index top) const {
+  if (falls(frequency, top, 0.5, 2.6)) return true;
+  // The spill of two peaks fills the valley between them. A shallow one will do for a peak that is
+  // far from the other, nearly as high, and clear on its far side.
+  const Index far_end = frequency < top ? 0 : amplitudes_.size() - 1;
+  return std::abs(frequency - top) >= 6 && amplitudes_(frequency) > 0.6 * amplitudes_(top) &&
+         falls(frequency, top, 0.7, 1.2) && falls(frequency, far_end, 0.3, 2.6);
 }
 
 double Response::strength(Span frequencies) const {
@@ -225,6 +244,9 @@ double Response::delay(double tolerance) const {
   if (top - first > near || earlier > std::max(height / 3, 3.5) || later > height - 2) {
     return kUnknown;
   }
+  // A response that swells, as a slow rhythm's does, has no edge to time.
+  const auto signed_z = [&](Index lag) { return in_lobe(lag) ? z(lag) : -z(lag); };
+  if (first >= near && z(top) - signed_z(first - near) < 4.5) return kUnknown;
   // Without silent lags before it, only a response that is over at once shows a delay. A longer
   // one may be the source's prediction of a rhythm's earlier part.
   const Array energy = z.head(lags).square() - 1;

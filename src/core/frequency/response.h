@@ -12,7 +12,8 @@ namespace msgranger {
 struct Peak {
   Span range;  // the frequencies with at least half the peak's share
   Index top;
-  double place, low, high;  // NaN if the spectrum may be flat, or the effect is briefer than a cycle
+  double place, low,
+      high;  // NaN if the spectrum may be flat, or the effect is briefer than a cycle
 };
 
 class Response {
@@ -23,8 +24,8 @@ class Response {
 
   // The peak that a frequency belongs to.
   Peak peak(Index frequency) const;
-  // Whether the spectrum clearly falls to half on the way from one frequency to another.
-  bool falls(Index from, Index to) const;
+  // Whether a frequency belongs to another peak than the one at `top`.
+  bool stands_apart(Index frequency, Index top) const;
   // The mean Granger causality of some frequencies, in nats.
   double strength(Span frequencies) const;
   // The one among them with the most evidence, and its chi-squared statistic.
@@ -39,6 +40,10 @@ class Response {
   double delay(double tolerance) const;
 
  private:
+  // Whether, on the way from one frequency to another, the spectrum falls to a share of its height
+  // and by some standard errors.
+  bool falls(Index from, Index to, double share, double errors) const;
+
   const Search& search_;
   double duration_;
   Array sums_;       // of the scores, at each lag
