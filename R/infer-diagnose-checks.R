@@ -246,8 +246,8 @@ assess_line_noise <- function(fit, line_frequency) {
     },
     paste(
       "Line noise acts as a common driver. msgranger() removes that of 50 and 60 Hz mains with",
-      "`prepare = TRUE`. For what is left, subtract a fitted sine from each trial, as in",
-      "vignette(\"preprocessing\"); a notch filter smears the signals in time."
+      "`prepare = TRUE`. If some is left, distrust findings at that frequency, or name `bands`",
+      "that lie far from it; a notch filter smears the signals in time."
     )
   )
 }
