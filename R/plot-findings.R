@@ -68,12 +68,13 @@ plot_findings <- function(result, from, to, window, events) {
   limits <- range(map$hz) * 2^(c(-1, 1) / 8)
   boxes <- finding_boxes(findings(result), links, ends, limits)
   many <- nrow(links) > 6L
-  ggplot(strength_cells(map, links, ends)) +
+  cells <- strength_cells(map, links, ends)
+  ggplot(cells) +
     ggplot2::geom_rect(
       box_aes(fill = .data$strength, colour = ggplot2::after_scale(.data$fill)), # hides the seams
       linewidth = 0.15
     ) +
-    strength_fill(max(boxes$strength, 0, na.rm = TRUE), map$strength[, , links$slice]) +
+    strength_fill(cells, boxes) +
     finding_layers(boxes, result$fit$time[1L], if (many) 0.6 else 1) +
     (if (!many) quiet_labels(links[!links$link %in% boxes$link, ], ends, limits)) +
     ggplot2::scale_y_log10(
@@ -125,16 +126,23 @@ finding_boxes <- function(table, links, ends, limits) {
   table
 }
 
-#' Light to dark, so that it reads in grey. The top is never so low that noise fills the scale.
-#' @param found Number: the largest strength of a finding, or zero.
-#' @param strength Numbers: all that are drawn.
+#' Light to dark, so that it reads in grey. The top is never so low that noise looks strong.
+#' @param cells,boxes The results of `strength_cells()` and `finding_boxes()`.
 #' @noRd
-strength_fill <- function(found, strength) {
-  largest <- max(strength, 1e-3, na.rm = TRUE)
-  top <- if (found > 0) min(largest, 2 * found) else 2 * largest
+strength_fill <- function(cells, boxes) {
+  quiet <- rep(TRUE, nrow(cells))
+  for (i in seq_len(nrow(boxes))) {
+    quiet[cells$from == boxes$from[i] & cells$to == boxes$to[i] &
+            cells$end > boxes$start[i] & cells$start < boxes$end[i]] <- FALSE
+  }
+  largest <- max(cells$strength, 1e-3)
+  noise <- stats::quantile(c(0, cells$strength[quiet]), 0.99, names = FALSE)
+  found <- max(boxes$strength, 0, na.rm = TRUE)
+  top <- if (found > 0) max(min(largest, 2 * found), 3 * noise) else 2 * largest
+  step <- signif(top / 2.7, 1L)
   ggplot2::scale_fill_gradientn(
     colours = c("#FFFFFF", "#FEE391", "#FE9929", "#CC4C02", "#7F2704"), limits = c(0, top),
-    oob = function(x, range) pmin(x, range[2L]), n.breaks = 4L
+    oob = function(x, range) pmin(x, range[2L]), breaks = step * 0:2, labels = short_number
   )
 }
 
@@ -179,7 +187,8 @@ hz_breaks <- function(limits, most) {
 describe_boxes <- function(boxes, clusters) {
   c(
     if (nrow(boxes) > 0L) "Boxes: findings that are" else "Nothing here is",
-    describe_rule(clusters), if (nrow(boxes) > 0L) "Dots: their start, at the peak frequency.",
+    describe_rule(clusters),
+    if (nrow(boxes) > 0L) "Dots: their start, at the peak frequency if they have one.",
     if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
     if (nrow(boxes) > 0L) "Colour outside a box is not a finding." else "The colour may be noise."
   )

@@ -16,12 +16,12 @@ constexpr double kUnknown = std::numeric_limits<double>::quiet_NaN();
 constexpr double kTiny = 1e-100;  // keeps 0 / 0 at zero
 
 // How much more the trials' pairs of scores vary than the `variance` that white noise gives their
-// sum. Around an evoked response they do, and where trials overlap. An excess that may be chance is
-// not counted.
-double spread(const Matrix& scores, double variance) {
-  const auto trials = static_cast<double>(scores.rows());
+// sum. Around an evoked response they do. An excess that may be chance is not counted, unless the
+// trials overlap, which is sure to cause one.
+double spread(const Matrix& scores, double variance, bool overlap) {
+  const double chance = overlap ? 0 : 2 / std::sqrt(static_cast<double>(scores.rows()));
   const double squares = (scores.rowwise() - scores.colwise().mean()).squaredNorm();
-  return std::max(squares / (2 * variance) / (1 + 2 / std::sqrt(trials)), 1.0);
+  return std::max(squares / (2 * variance) / (1 + chance), 1.0);
 }
 
 }  // namespace
@@ -84,7 +84,7 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
       shifts_[f] = shift;
     }
     const double excess = spread(product(by_trial.matrix().middleCols(shifts_[f], lags), white),
-                                 variance(shifts_[f]));
+                                 variance(shifts_[f]), !units.empty());
     statistics_(f) /= excess;
     const double unit = excess * taps.squaredNorm() / (2 * count);
     shares_(f) = (statistics_(f) - 2) * unit;
