@@ -23,7 +23,7 @@ cat_findings <- function(result, most = 12L) {
 #' @noRd
 describe_finding <- function(finding, result) {
   details <- c(
-    if (!is.na(finding$peak_hz)) describe_peak(finding$peak_hz, result$map$hz),
+    if (!is.na(finding$peak_hz)) describe_peak(finding$peak_hz, result$fit),
     if (!is.na(finding$delay)) paste("delay", describe_delay(finding$delay))
   )
   paste0(
@@ -54,10 +54,11 @@ describe_frequencies <- function(finding) {
   paste0("at ", paste(unique(round_hz(c(finding$low_hz, finding$high_hz))), collapse = "-"), " Hz")
 }
 
-#' @param hz Numbers: the grid. A peak at its end may lie beyond it.
+#' A peak at an end of the grid may lie beyond it
 #' @noRd
-describe_peak <- function(peak, hz) {
-  beyond <- c(" or lower", " or higher")[abs(log2(peak / range(hz))) < 1e-6]
+describe_peak <- function(peak, fit) {
+  ends <- range(frequency_search(fit)$hz)
+  beyond <- c(" or lower", " or higher")[abs(log2(peak / ends)) < 1e-6]
   paste0("peak ", round_hz(peak), " Hz", utils::head(beyond, 1L))
 }
 

@@ -14,14 +14,20 @@
 #' A delay can be told when the coupling is broadband, or when it is long enough for a silence to
 #' precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`.
 #'
-#' @section Contrasts, groups and older results:
-#' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands, and so
-#' did `msgranger()` in results that were saved before it tested frequencies. Their significant
-#' clusters are joined where they overlap in time and their bands touch. A row then has the times of
-#' its strongest cluster, which the smoothing widens, and the edges of its strongest band. It has
-#' no `begun_by`, `peak_hz` or `delay`. Its `strength` is the test's `effect`, if there is one, and
-#' so is negative where the coupling is weaker than in the reference. To ask about particular
-#' frequencies, give these tests `bands`.
+#' @section Contrasts and groups:
+#' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands. Their
+#' significant clusters are joined where they overlap in time and their bands touch. A row then has
+#' the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
+#' It has no `begun_by`, `peak_hz` or `delay`. Its `strength` is the test's `effect`, if there is
+#' one, and so is negative where the coupling is weaker than in the reference.
+#'
+#' **To say at which frequencies a difference lies, give these tests `bands` in Hz.** The model's
+#' own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
+#'
+#' @section Older results:
+#' A result that was saved before `msgranger()` tested frequencies keeps the p-values of its
+#' clusters. The estimates are made from its fit, and there is no `begun_by`. [update()] runs the
+#' present tests on the same trials.
 #'
 #' @param x The result of [msgranger()], [msgranger_study()] or a cluster test.
 #' @param ... Not used.
@@ -59,7 +65,7 @@ findings.default <- function(x, ...) {
 #' @export
 findings.msgranger_result <- function(x, ...) {
   check_dots_empty(...)
-  check_result(x)[["findings"]] %||% findings(x$clusters)
+  check_result(x)[["findings"]] %||% band_effects(x$fit, x$clusters)
 }
 
 #' @rdname findings
@@ -74,9 +80,12 @@ findings.msgranger_clusters <- function(x, ...) {
   effects <- join_clusters(found)
   first <- vapply(effects, min, 0L)
   banded <- vapply(effects, function(rows) rows[!is.na(found$low[rows])][1L], 0L)
+  edge <- function(edges, upper) {
+    vapply(effects, function(rows) sort(edges[rows], decreasing = upper, na.last = TRUE)[1L], 0)
+  }
   table <- findings_table(
     from = found$from[first], to = found$to[first], start = found$start[first],
-    end = found$end[first], low_hz = found$low[banded], high_hz = found$high[banded],
+    end = found$end[first], low_hz = edge(found$low, FALSE), high_hz = edge(found$high, TRUE),
     strength = found$effect[ifelse(is.na(banded), first, banded)], p_value = found$p_value[first]
   )
   renumber(table[order(match_links(table, x$links), table$start, table$low_hz), ])
@@ -90,23 +99,6 @@ findings.msgranger_study <- function(x, ...) {
     data.frame(subject = character(), findings_table(), p_adjusted = numeric())
   renumber(table[table$p_adjusted <= (first_clusters(x)$level %||% 0), ])
 }
-
-#' A table of findings, from columns of one length; those that are not given are `NA`
-#' @noRd
-findings_table <- function(from = character(), to = character(), ...) {
-  numbers <- c(
-    "start", "end", "begun_by", "peak_hz", "low_hz", "high_hz", "delay", "strength", "p_value",
-    "p_lead"
-  )
-  columns <- c(
-    list(from = from, to = to),
-    lapply(stats::setNames(nm = numbers), function(name) rep(NA_real_, length(from))),
-    list(leads = rep(NA, length(from)))
-  )
-  list2DF(replace(columns, ...names(), lapply(list(...), unname)))
-}
-
-renumber <- function(table) `rownames<-`(table, NULL)
 
 #' Sort clusters into effects
 #' @param found Data frame of clusters with the edges `low` and `high`, the strongest first.

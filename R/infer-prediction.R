@@ -14,8 +14,7 @@ test_prediction <- function(fit, banded, max_delay) {
   search <- frequency_search(fit, max_delay)
   search$tested <- frequencies_in_bands(search$hz, band_limits(banded$clusters))
   search$threshold <- stats::qchisq(plan$cluster_level, 2, lower.tail = FALSE)
-  run <- function(label, work) with_runner(label, nrow(banded$links), fit$control$threads, work)
-  scored <- run("Testing in Hz", function(runner) {
+  scored <- with_runner("Testing in Hz", nrow(banded$links), fit$control$threads, function(runner) {
     core_frequency_test(linked, search, scheme, runner)
   })
   p_values <- joint_p_values(scored, banded$scored, plan$family, paired = !is.null(banded$scheme))
@@ -23,11 +22,8 @@ test_prediction <- function(fit, banded, max_delay) {
     significant_runs, scored, banded$scored, p_values$first, p_values$second,
     MoreArgs = list(tested = search$tested, level = plan$level)
   )
-  found <- run("Describing", function(runner) {
-    core_effects(linked, search, scheme, lapply(runs, `[[`, "places"), plan$level, runner)
-  })
   list(
-    effects = effect_table(found, runs, banded$clusters$links, fit, search$hz),
+    effects = describe_effects(fit, banded$links, runs, search, scheme, plan$level),
     least_p = mapply(min, 1, p_values$first, p_values$second),
     n_permutations = min(lengths(scored[[1L]]$null_scores)),
     map = strength_map(scored, fit, search, scheme$name)
@@ -62,22 +58,6 @@ significant_runs <- function(in_hz, in_bands, p_hz, p_bands, tested, level) {
   }
   runs <- rbind(pick(in_hz$clusters, p_hz), pick(in_bands$clusters, p_bands))
   list(places = matrix(as.integer(runs[, 1:3]), ncol = 3L), p_value = runs[, 4L])
-}
-
-#' The core's effects of each link, in seconds and Hz
-#' @noRd
-effect_table <- function(found, runs, links, fit, hz) {
-  link <- rep(seq_along(found), vapply(found, nrow, 0L))
-  p_value <- unlist(Map(function(effects, own) own$p_value[effects[, 1L]], found, runs))
-  found <- do.call(rbind, found)
-  found[is.nan(found)] <- NA
-  in_hz <- function(column) hz[1L] * 2^(found[, column] / 4)
-  findings_table(
-    from = links$from[link], to = links$to[link], start = fit$time[found[, 2L]],
-    end = fit$time[found[, 3L]], begun_by = fit$time[found[, 4L]], peak_hz = in_hz(5L),
-    low_hz = in_hz(6L), high_hz = in_hz(7L), delay = found[, 8L] / fit$epochs$sampling_rate,
-    strength = found[, 9L], p_value = p_value
-  )[order(link, found[, 2L], found[, 5L]), ]
 }
 
 #' What was searched, and the strength everywhere in it

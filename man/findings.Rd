@@ -55,15 +55,23 @@ A delay can be told when the coupling is broadband, or when it is long enough fo
 precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \code{NA}.
 }
 
-\section{Contrasts, groups and older results}{
+\section{Contrasts and groups}{
 
-\code{\link[=cluster_test]{cluster_test()}}, \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}} test bands, and so
-did \code{msgranger()} in results that were saved before it tested frequencies. Their significant
-clusters are joined where they overlap in time and their bands touch. A row then has the times of
-its strongest cluster, which the smoothing widens, and the edges of its strongest band. It has
-no \code{begun_by}, \code{peak_hz} or \code{delay}. Its \code{strength} is the test's \code{effect}, if there is one, and
-so is negative where the coupling is weaker than in the reference. To ask about particular
-frequencies, give these tests \code{bands}.
+\code{\link[=cluster_test]{cluster_test()}}, \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}} test bands. Their
+significant clusters are joined where they overlap in time and their bands touch. A row then has
+the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
+It has no \code{begun_by}, \code{peak_hz} or \code{delay}. Its \code{strength} is the test's \code{effect}, if there is
+one, and so is negative where the coupling is weaker than in the reference.
+
+\strong{To say at which frequencies a difference lies, give these tests \code{bands} in Hz.} The model's
+own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
+}
+
+\section{Older results}{
+
+A result that was saved before \code{msgranger()} tested frequencies keeps the p-values of its
+clusters. The estimates are made from its fit, and there is no \code{begun_by}. \code{\link[=update]{update()}} runs the
+present tests on the same trials.
 }
 
 \examples{

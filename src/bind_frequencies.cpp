@@ -1,5 +1,7 @@
 // Bindings for the test over time and frequency, and for the effects that it finds. `search` is the
 // result of frequency_search(). Each gives a list with an entry for each link.
+#include <cmath>
+#include <optional>
 #include <vector>
 
 #include "core/frequency/frequency_test.h"
@@ -38,14 +40,16 @@ Rcpp::List core_frequency_test(const Rcpp::List& linked, const Rcpp::List& searc
 
 // `runs` has for each link its significant clusters, the strongest first, as a matrix of frequency,
 // start and end. The result's columns are the number of an effect's run, its start, end and bound,
-// the places of its peak and its edges on the grid, its delay and its strength.
+// the places of its peak and its edges on the grid, its delay and its strength. With an empty
+// `scheme` there are no bounds.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_effects(const Rcpp::List& linked, const Rcpp::List& search,
                         const Rcpp::List& scheme, const Rcpp::List& runs, double level,
                         const Rcpp::List& runner) {
   const core::FittedLinks links(linked);
   const core::Search where = core::as_search(search);
-  const core::Resamples resamples = core::as_resamples(scheme);
+  std::optional<core::Resamples> resamples;
+  if (scheme.size() > 0) resamples.emplace(core::as_resamples(scheme));
   const double tolerance = search["tolerance"];
   std::vector<std::vector<core::Run>> clusters;
   for (const Rcpp::IntegerMatrix rows : runs) {
@@ -59,8 +63,9 @@ Rcpp::List core_effects(const Rcpp::List& linked, const Rcpp::List& search,
     if (clusters[i].empty()) return;
     const core::Innovations innovations = links.innovations(i, where);
     const auto effects = core::find_effects(innovations, where, clusters[i], tolerance);
-    const core::Array bounds =
-        core::onset_bounds(innovations, where, effects, resamples, level, poll);
+    core::Array bounds = core::Array::Constant(static_cast<core::Index>(effects.size()), NAN);
+    if (resamples)
+      bounds = core::onset_bounds(innovations, where, effects, *resamples, level, poll);
     tables[i].resize(bounds.size(), 9);
     for (core::Index e = 0; e < bounds.size(); ++e) {
       const core::Effect& effect = effects[e];

@@ -35,3 +35,15 @@ delayed_pair <- function(delay = 0.04, rate = 1000, n = 300, trials = 20, gain =
   x <- ar_noise(n + lag, trials, 0.5)
   from_series(x = x[-(1:lag), ], y = ar_noise(n, trials, 0.5) + gain * x[1:n, ], rate = rate)
 }
+
+# A quick analysis of a design of these, at an order that suits them.
+analyse_rhythms <- function(x, ..., order = c(3, 3, 1), n_permutations = 200) {
+  msgranger(x, order = order, n_permutations = n_permutations, ...)
+}
+
+from_x <- function(result) {
+  table <- findings(result)
+  table[table$from == "x", ]
+}
+
+octaves <- function(hz, truth) abs(log2(hz / truth))

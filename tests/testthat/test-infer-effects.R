@@ -1,0 +1,55 @@
+on <- between_times(0.5, 1)
+rhythms <- function(...) rhythm_pair(..., hz = c(9, 36), rate = 128)
+
+test_that("a rhythm's coupling is one finding, at its times and frequency, with no delay", {
+  withr::local_seed(1)
+  for (hz in c(9, 36)) {
+    found <- from_x(analyse_rhythms(if (hz == 9) rhythms(slow = on) else rhythms(fast = on)))
+    expect_identical(nrow(found), 1L)
+    expect_lt(octaves(found$peak_hz, hz), 0.25)
+    expect_true(found$low_hz < hz && hz < found$high_hz && found$high_hz < 3 * found$low_hz)
+    expect_lt(max(abs(c(found$start, found$end) - c(0.5, 1))), 0.04)
+    expect_true(found$begun_by >= 0.5 && found$begun_by < 0.8)
+    expect_identical(found$delay, NA_real_)
+  }
+})
+
+test_that("effects at different times or frequencies are different rows", {
+  withr::local_seed(1)
+  bursts <- from_x(analyse_rhythms(rhythms(fast = between_times(0.3, 0.6, 0.9, 1.2))))
+  expect_lt(max(abs(c(bursts$start, bursts$end) - c(0.3, 0.9, 0.6, 1.2))), 0.04)
+  expect_true(all(bursts$begun_by >= c(0.3, 0.9)))
+  both <- from_x(analyse_rhythms(rhythms(between_times(0.3, 1), between_times(0.7, 1.3))))
+  expect_identical(nrow(both), 2L)
+  expect_lt(max(octaves(both$peak_hz, c(9, 36))), 0.25)
+})
+
+test_that("broadband coupling has a delay and Geweke's strength, but no peak", {
+  withr::local_seed(1)
+  found <- from_x(analyse_rhythms(delayed_pair(), order = 2))
+  expect_equal(found$delay, 0.04)
+  expect_identical(c(found$peak_hz, found$low_hz, found$high_hz), rep(NA_real_, 3L))
+  expect_equal(found$strength, log1p(0.5^2), tolerance = 0.25)
+})
+
+test_that("half the sampling rate gives the same finding", {
+  withr::local_seed(1)
+  x <- rhythm_pair(between_times(0.4, 0.8), hz = c(14, 40), seconds = 1)
+  found <- lapply(list(x, downsample(x, 2)), function(x) from_x(analyse_rhythms(x)))
+  expect_lt(octaves(found[[1L]]$peak_hz, found[[2L]]$peak_hz), 0.25)
+  expect_lt(max(abs(found[[1L]][c("start", "end")] - found[[2L]][c("start", "end")])), 0.02)
+})
+
+test_that("a result that has only its bands gets the same estimates, without random numbers", {
+  withr::local_seed(1)
+  result <- analyse_rhythms(rhythms(slow = on))
+  older <- result
+  older[c("findings", "map")] <- NULL
+  seed <- .Random.seed
+  found <- from_x(older)
+  expect_identical(.Random.seed, seed)
+  expect_lt(octaves(found$peak_hz, 9), 0.25)
+  expect_lt(abs(found$start - 0.5), 0.04)
+  expect_identical(found$begun_by, NA_real_)
+  expect_identical(found$p_value, min(subset(as.data.frame(result), from == "x")$p_value))
+})

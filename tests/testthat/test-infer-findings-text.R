@@ -1,0 +1,49 @@
+result <- withr::with_seed(1, analyse_rhythms(quick_burst(), order = 2))
+
+printed <- function(result) gsub("\\s+", " ", paste(capture.output(print(result)), collapse = " "))
+
+with_findings <- function(...) {
+  result$findings <- findings_table(...)
+  printed(result)
+}
+
+test_that("a finding is a sentence with all that is known of it, and comes first", {
+  text <- with_findings(
+    "x", "y", start = 0.3, end = 0.6, begun_by = 0.341, peak_hz = 20.2, low_hz = 9.44,
+    high_hz = 30.6, delay = 0.02, p_value = 0.005
+  )
+  expect_match(text, "^x predicts y from 0.30 to 0.60 s at 9.4-31 Hz [(]peak 20 Hz, delay 20 ms; p")
+  expect_match(text, "begun by 0.35 s (95% confidence)", fixed = TRUE) # a bound is rounded up
+  expect_no_match(text, "Priors|Free energy")
+})
+
+test_that("what is unknown, or lies at an edge of the search, is not claimed", {
+  time <- range(result$fit$time)
+  text <- with_findings("x", "y", start = time[1L], end = time[2L], begun_by = 0.2, p_value = 0.01)
+  expect_match(text, "^x predicts y throughout at no particular frequency [(]p = 0.01[)]")
+  expect_no_match(text, "begun|NA")
+  expect_match(describe_peak(min(result$map$hz), result$fit), "Hz or lower$")
+  expect_match(describe_peak(max(result$map$hz), result$fit), "Hz or higher$")
+})
+
+test_that("a null result says what was searched", {
+  text <- with_findings()
+  expect_match(text, "^No coupling was found at level 0.05")
+  expect_match(text, "from 0.02 to 0.99 s, at 3.4 to 45 Hz, with delays up to 100 ms", fixed = TRUE)
+})
+
+test_that("of many findings the strongest are printed", {
+  ones <- rep(1, 14L)
+  text <- with_findings(
+    rep("x", 14L), rep("y", 14L), start = 0.3 * ones, end = 0.6 * ones, p_value = 14:1 / 1000
+  )
+  expect_match(text, "^3[.] x predicts y.*the 12 strongest of 14")
+})
+
+test_that("repairs are listed, and the summary adds their trials", {
+  withr::local_seed(1)
+  repaired <- analyse_rhythms(loud_trial(), order = 1)
+  expect_match(printed(repaired), "Repairs: [0-9]+ samples of brief artefacts left out Searched")
+  expect_match(summary(repaired)$facts[["Preprocessing"]], "left out, in trial 1")
+  expect_no_match(printed(result), "Repairs")
+})

@@ -1,0 +1,64 @@
+test_that("the strength over time and Hz is Geweke's measure", {
+  withr::local_seed(1)
+  x <- matrix(stats::filter(matrix(rnorm(256 * 60), 256), 0.5, "recursive"), 256)
+  pair <- from_series(x = x, y = rnorm(length(x)) + 0.4 * delayed(x, 1), rate = 128)
+  map <- msgranger(pair, order = 4, from = "x", n_permutations = 100)$map
+  truth <- log1p(0.4^2 / Mod(1 - 0.5 * exp(2i * pi * map$hz / 128))^2)
+  late <- map$time_edges[-1L] > 0.6 # the slow filters have filled by then
+  ratio <- (colMeans(map$strength[late, , 1L]) / truth)[map$hz > 5]
+  expect_lt(max(abs(log(ratio))), log(1.5))
+  expect_equal(mean(ratio), 1, tolerance = 0.15)
+})
+
+test_that("a delay beyond the order is found, as far as `max_delay` reaches", {
+  withr::local_seed(1)
+  x <- delayed_pair(0.15, rate = 200, n = 200, gain = 0.3)
+  expect_identical(nrow(from_x(analyse_rhythms(x, order = 2, level = 0.01))), 0L)
+  result <- analyse_rhythms(x, order = 2, max_delay = 0.2)
+  expect_equal(from_x(result)$delay, 0.15)
+  expect_output(print(result), "200\\s+ms")
+  expect_refusal(msgranger(x, max_delay = 40), "argument", "in seconds")
+  expect_refusal(msgranger(x, max_delay = 0), "argument", "max_delay")
+})
+
+test_that("a chain's indirect link is found only pair by pair", {
+  withr::local_seed(1)
+  x <- chain(20, n_samples = 100)
+  links <- function(mode) {
+    table <- findings(analyse_rhythms(x, order = 2, mode = mode, level = 0.01))
+    unique(paste(table$from, table$to))
+  }
+  expect_setequal(links("joint"), c("x z", "z y"))
+  expect_true("x y" %in% links("pairwise"))
+})
+
+test_that("findings of independent channels are as rare as the level says", {
+  withr::local_options(msgranger.threads = 1)
+  found <- vapply(1:60, function(seed) {
+    withr::local_seed(seed)
+    x <- oscillators(12, n_samples = 60)
+    nrow(findings(msgranger(x, order = 2, n_permutations = 64, level = 0.25, reversal = FALSE)))
+  }, 0L)
+  expect_gt(binom.test(sum(found > 0L), 60L, 0.25)$p.value, 0.005)
+})
+
+test_that("threads change nothing, with flips or with surrogates", {
+  for (trials in c(12, 6, 1)) {
+    x <- quick_burst(trials, strength = 1.2)
+    x$data[20:24, 1L, 1L] <- NA
+    analyse <- function(threads) {
+      withr::local_seed(1)
+      control <- vb_control(threads = threads)
+      msgranger(x, order = 2, n_permutations = 100, control = control)[c("findings", "map")]
+    }
+    one <- analyse(1L)
+    expect_true("x" %in% one$findings$from)
+    expect_identical(analyse(2L), one)
+  }
+})
+
+test_that("named bands choose the frequencies, and each gets at least one", {
+  hz <- 2^(8:20 / 4)
+  expect_identical(hz[frequencies_in_bands(hz, rbind(c(8, 12), c(20, 22)))], 2^(c(12:14, 18) / 4))
+  expect_identical(frequencies_in_bands(hz, rbind(c(NA, NA), c(8, 12))), seq_along(hz))
+})

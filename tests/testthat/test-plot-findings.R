@@ -1,0 +1,46 @@
+result <- withr::with_seed(1, analyse_rhythms(
+  rhythm_pair(fast = between_times(0.5, 0.8), hz = c(9, 30), rate = 128, seconds = 1),
+  level = 0.01
+))
+found <- findings(result)
+
+test_that("a finding is outlined in its panel, on a logarithmic axis, and its start is marked", {
+  figure <- plot(result)
+  rectangles <- layers_of(figure, "GeomRect")
+  box <- rectangles[[length(rectangles)]]
+  expect_equal(
+    list(as.character(box$from), box$xmin, box$xmax, 10^box$ymin, 10^box$ymax),
+    with(found, list(from, start, end, low_hz, high_hz))
+  )
+  dot <- layers_of(figure, "GeomPoint")[[1L]]
+  expect_equal(c(dot$x, 10^dot$y), c(found$start, found$peak_hz))
+  expect_true(all(c("Frequency (Hz)", "nothing significant") %in% drawn_text(figure)))
+})
+
+test_that("in grey, the effect is the darkest and the noise is pale", {
+  cells <- layers_of(plot(result), "GeomRect")[[1L]]
+  grey <- colSums(grDevices::col2rgb(cells$fill) * c(0.3, 0.59, 0.11)) / 255
+  darkest <- cells[which.min(grey), ]
+  expect_true(darkest$from == "x" && darkest$xmin > 0.45 && darkest$xmax < 0.85)
+  expect_gt(quantile(grey[cells$from == "y"], 0.02), 0.6)
+  weak <- result
+  weak$findings$strength <- 1e-3
+  cells <- layers_of(plot(weak), "GeomRect")[[1L]]
+  expect_lt(mean(cells$fill[cells$from == "y"] == "#7F2704"), 0.01)
+})
+
+test_that("a window cuts the outline, and hides a start that lies before it", {
+  figure <- plot(result, from = "x", window = c(0.6, 0.9))
+  expect_gte(min(unlist(lapply(layers_of(figure, "GeomRect"), `[[`, "xmin"))), 0.59)
+  dots <- Find(function(layer) inherits(layer$geom, "GeomPoint"), figure$layers)
+  expect_identical(nrow(dots$data), 0L)
+  expect_match(plot(result, from = "y")$labels$caption, "^Nothing here is")
+})
+
+test_that("the bands' figure stays, and is the default of an older result", {
+  expect_identical(drawn_text(plot(result, type = "bands")), drawn_text(plot(result$clusters)))
+  older <- readRDS(test_path("fixtures", "format-1.rds"))$result
+  expect_true("overall" %in% drawn_text(plot(older)))
+  expect_refusal(plot(older, type = "frequencies"), "format", "update()")
+  expect_refusal(plot(result, type = "frequencies", band = "overall"), "argument", "band")
+})
