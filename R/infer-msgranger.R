@@ -1,9 +1,23 @@
 #' Find when, at which frequencies and in which direction one channel drives another
 #'
-#' Runs the whole analysis, and prints what it found in words. It chooses an order with
-#' [select_order()], fits it, tests every direction over time and frequency, and checks the model
-#' with [diagnose()]. [findings()] gives the effects as a table. Call `set.seed()` first to get the
-#' same p-values again.
+#' Give this function your trials and the channels that your question is about. It runs the whole
+#' analysis, and prints what it found in words. [findings()] gives the same as a table, and `plot()`
+#' draws it over time and frequency. Call `set.seed()` first to get the same p-values again.
+#'
+#' It repairs the usual faults of a recording, subtracts the evoked response, chooses how much of
+#' the past to use, tests every direction, and checks that its model describes the data. The
+#' defaults suit most recordings, so most users set only `channels`, and perhaps `from`, `to` or
+#' `bands`.
+#'
+#' @section Reading the result:
+#' "A predicts B" means that the past of A improves the prediction of B, beyond the past of B and of
+#' the other channels in the analysis. That is Granger causality. The p-value is for this claim, and
+#' is already corrected for all that was searched. The times, frequencies and delay are estimates.
+#' "It has begun by" is a tested claim too, and the one to use when you write about an onset.
+#'
+#' Read the lines under the findings before you trust them. They name any check that failed, with
+#' what to do about it, and any repair that was made. No finding does not show that the channels are
+#' uncoupled, since the coupling may be too weak for your number of trials.
 #'
 #' @section What is searched:
 #' Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling
@@ -18,10 +32,17 @@
 #' @param x Epochs, from [as_epochs()] or [read_epochs()]; for the methods, the result.
 #' @param channels Channel names or indices. The default is all but trigger channels. With more than
 #'   about four, set `mode` and `order` too, or the search is slow; see `vignette("many-channels")`.
-#' @param model,max_order,max_scales As for [select_order()].
+#' @param model,max_order,max_scales The model, and the limits of the search for its *order*, which
+#'   is how much of the past it uses; see [select_order()].
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. If given, there is no search.
-#' @param from,to,method,n_permutations,cluster_level,level,family,bands,time_scales As for
-#'   [cluster_test()].
+#' @param from,to Channel names or indices: the driving and the driven channels of the links to
+#'   test. The default is every direction. Testing fewer gives more power.
+#' @param level Number between 0 and 1: the accepted chance of any false finding.
+#' @param n_permutations Whole number. No p-value can be below one over it.
+#' @param bands The bands to test, as a named list of edges in Hz, such as
+#'   `list(theta = c(4, 8), alpha = c(8, 13))`. The default is all frequencies. Do not band-pass the
+#'   data first. [cluster_test()] has the details.
+#' @param method,cluster_level,family,time_scales As for [cluster_test()].
 #' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 #'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
@@ -45,8 +66,9 @@
 #' x <- simulate_example(n_trials = 15)
 #' result <- msgranger(x, max_order = 3, max_scales = 3)
 #' result
-#' summary(result)
+#' findings(result)
 #' plot(result)
+#' summary(result)
 #' @export
 msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NULL, max_order = NULL,
                       max_scales = NULL, from = NULL, to = NULL, method = c("flip", "shuffle"),

@@ -4,7 +4,7 @@
 #'
 #' | To | Use | Tutorial |
 #' |---|---|---|
-#' | Run the whole analysis | [msgranger()] | `vignette("msgranger")` |
+#' | Run the whole analysis | [msgranger()], [findings()] | `vignette("msgranger")` |
 #' | Prepare a recording | [cut_epochs()], [downsample()] | `vignette("preprocessing")` |
 #' | Choose and fit a model | [select_order()], [fit_msbss()] | `vignette("checking")` |
 #' | Test and describe a link | [cluster_test()], [granger_spectrum()] | `vignette("msgranger")` |

@@ -170,7 +170,10 @@ signed_fill <- function() {
   )
 }
 
-plot_network <- function(view) {
+#' @param view The result of `cluster_view()`.
+#' @param noun String: what its cells lie in.
+#' @noRd
+plot_network <- function(view, noun = "cluster") {
   n <- length(view$channels)
   place <- -exp(-2i * pi * (seq_len(n) - 1L) / n) # points are complex numbers on the unit circle
   nodes <- data.frame(channel = view$channels, x = Re(place), y = Im(place))
@@ -218,7 +221,7 @@ plot_network <- function(view) {
     ) +
     labs(linewidth = "% of the window", caption = plot_caption(
       view$tested,
-      if (nrow(edges) > 0L) "Arrows: links with a cluster" else "No link has a cluster", where,
+      if (nrow(edges) > 0L) "Arrows: links with a" else "No link has a", noun, where,
       "that is", view$rule, if (view$signed) "Its effect may have either sign.",
       if (nrow(view$links) < n * (n - 1L)) {
         paste("Only", nrow(view$links), "of the", n * (n - 1L), "links are considered.")

@@ -13,10 +13,11 @@
 #'
 #' @param object,x The result of [msgranger()].
 #' @param ... `type`, and `from`, `to`, `band`, `window` and `events` as for
-#'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above. `"bands"`, which is
-#'   the figure of the paper, `"grid"` and `"network"` show the test of bands. The default is
-#'   `"frequencies"` for up to eight channels, and then `"network"`. With `band`, or for a result
-#'   that was saved before frequencies were tested, the default is that of the test of bands.
+#'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above, and `"network"` has
+#'   an arrow for each link with a finding. `"bands"`, which is the figure of the paper, and
+#'   `"grid"` show the test of bands. The default is `"frequencies"` for up to eight channels, and
+#'   then `"network"`. With `band`, or for a result that was saved before frequencies were tested,
+#'   every figure shows the test of bands.
 #' @inherit plot.msgranger_clusters return
 #' @examples
 #' set.seed(1)
@@ -36,11 +37,12 @@ plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL
   check_dots_empty(...)
   clusters <- unwrap(object, "clusters")
   mapped <- !is.null(object[["map"]])
-  if (is.null(type) && mapped && is.null(band)) {
-    if (default_plot_type(link_rows(clusters$links, from, to)) != "network") type <- "frequencies"
-  }
-  types <- c("frequencies", "bands", "grid", "network")
-  figure <- if (is.null(type) || check_choice(type, types) != "frequencies") {
+  of_findings <- mapped && is.null(band)
+  type <- type %||% result_plot_type(link_rows(clusters$links, from, to), of_findings)
+  type <- check_choice(type, c("frequencies", "bands", "grid", "network"))
+  figure <- if (type == "network" && of_findings && is.null(events)) {
+    plot_finding_network(object, from, to, window)
+  } else if (type != "frequencies") {
     autoplot(clusters, type, from, to, band, window, events)
   } else if (!mapped) {
     abort("format", "This result was saved before frequencies were tested. update() tests them.")
@@ -53,6 +55,11 @@ plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL
   figure + labs(caption = plot_caption(
     figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")
   ))
+}
+
+result_plot_type <- function(links, of_findings) {
+  type <- default_plot_type(links)
+  if (of_findings && type != "network") "frequencies" else type
 }
 
 #' Draw a result over time and Hz
@@ -88,6 +95,19 @@ plot_findings <- function(result, from, to, window, events) {
       y = "Frequency (Hz)", fill = "Granger causality (nats)",
       caption = plot_caption(describe_boxes(boxes, result$clusters))
     )
+}
+
+#' Draw an arrow for each link with a finding
+#' @noRd
+plot_finding_network <- function(result, from, to, window) {
+  view <- cluster_view(result$clusters, from, to, NULL, window)
+  table <- findings(result)
+  row <- match_links(table, view$links)
+  times <- Map(function(a, b) view$time[view$time >= a & view$time <= b], table$start, table$end)
+  link <- view$links$link[rep(row, lengths(times))]
+  cells <- data.frame(link, time = as.numeric(unlist(times)))
+  view$cells <- cells[!is.na(cells$link), ]
+  plot_network(view, "finding")
 }
 
 box_aes <- function(...) {

@@ -40,11 +40,14 @@
 #' * **Conditional**: judged with the other channels in the model, so that a path through one of
 #'   them does not count as a link.
 #' * **Band**: the scale of the *source's* past that carries a link, named by its range in Hz. The
-#'   edges are soft. `"overall"` takes all terms together.
+#'   edges are soft. `"overall"` takes all terms together. You can also name your own bands in Hz.
 #' * **Spectral causality**: how much of the *target's* power at a frequency is due to the source.
 #'   It describes a link and does not test it. See [granger_spectrum()].
 #' * **Strength**: the variance that a link explains in the target, as a share of the target's noise
-#'   variance. A contrast's `effect` is a difference of strengths. See [compare_conditions()].
+#'   variance. A contrast's `effect` is a difference of strengths. See [compare_conditions()]. The
+#'   findings of [msgranger()] give it in nats, at the effect's frequencies: 0.1 means that the
+#'   source explains about a tenth of the target's power there.
+#' * **Finding**: one significant effect, with its times, frequencies and delay. See [findings()].
 #'
 #' @section Tests:
 #' * **Pointwise**: about one time, with no correction for the others. [granger()] asks at each time

@@ -31,7 +31,9 @@ measure <- function(x, truth) {
 planted <- function(start, end, hz) data.frame(start, end, hz)
 on <- between_times(0.5, 1)
 rise <- function(time) pmin(pmax(time - 0.5, 0) / 0.3, 1) * (time <= 1.2)
-design <- function(truth, ..., halved = FALSE) list(truth = truth, halved = halved, pair = list(...))
+design <- function(truth, ..., halved = FALSE) {
+  list(truth = truth, halved = halved, pair = list(...))
+}
 designs <- list(
   `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE),
   `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE),
@@ -59,8 +61,9 @@ write_result(do.call(rbind, Map(function(design, found, name) {
     truth <- design$truth[i, ]
     column <- function(name) found[, paste0(name, ".", i)]
     counted <- found[, "rows"] == nrow(design$truth)
+    placed <- (octaves(column("peak_hz"), truth$hz) <= 0.25) %in% TRUE
     data.frame(
-      design = name, truth, rate_row(counted & (octaves(column("peak_hz"), truth$hz) <= 0.25) %in% TRUE),
+      design = name, truth, rate_row(counted & placed),
       start_error_ms = mean_ms(abs(column("start") - truth$start)),
       start_bias_ms = mean_ms(column("start") - truth$start),
       end_error_ms = mean_ms(abs(column("end") - truth$end)),
@@ -68,7 +71,8 @@ write_result(do.call(rbind, Map(function(design, found, name) {
       bound_missing = percent(is.na(column("begun_by"))),
       bound_median_ms = round(1000 * stats::median(column("begun_by") - truth$start, na.rm = TRUE)),
       has_delay = percent(!is.na(column("delay"))), leads = percent(column("leads") == 1),
-      reverse = percent(found[, "reverse"] > 0), reverse_leads = percent(found[, "reverse_leads"] > 0)
+      reverse = percent(found[, "reverse"] > 0),
+      reverse_leads = percent(found[, "reverse_leads"] > 0)
     )
   }))
 }, designs, measured, names(designs))), "findings-rhythms")

@@ -39,7 +39,8 @@ Epochs keep their own labels as text, so these are always sorted.}
 \item{channels}{Channel names or indices. The default is all but trigger channels. With more than
 about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
 
-\item{model, max_order, max_scales}{As for \code{\link[=select_order]{select_order()}}.}
+\item{model, max_order, max_scales}{The model, and the limits of the search for its \emph{order}, which
+is how much of the past it uses; see \code{\link[=select_order]{select_order()}}.}
 
 \item{order}{Whole numbers, as for \code{\link[=fit_bss]{fit_bss()}} or \code{\link[=fit_msbss]{fit_msbss()}}. The default is chosen by
 \code{\link[=select_order]{select_order()}} from the trials of both conditions, each less its own evoked response.}

@@ -12,7 +12,7 @@ Tells when, at which frequencies and in which direction one brain signal drives 
 Make epochs with \code{\link[=read_epochs]{read_epochs()}} or \code{\link[=as_epochs]{as_epochs()}}, give them to \code{\link[=msgranger]{msgranger()}}, and print and
 \link[=plot.msgranger_result]{plot()} the result. \link{msgranger_glossary} explains the terms.\tabular{lll}{
    To \tab Use \tab Tutorial \cr
-   Run the whole analysis \tab \code{\link[=msgranger]{msgranger()}} \tab \code{vignette("msgranger")} \cr
+   Run the whole analysis \tab \code{\link[=msgranger]{msgranger()}}, \code{\link[=findings]{findings()}} \tab \code{vignette("msgranger")} \cr
    Prepare a recording \tab \code{\link[=cut_epochs]{cut_epochs()}}, \code{\link[=downsample]{downsample()}} \tab \code{vignette("preprocessing")} \cr
    Choose and fit a model \tab \code{\link[=select_order]{select_order()}}, \code{\link[=fit_msbss]{fit_msbss()}} \tab \code{vignette("checking")} \cr
    Test and describe a link \tab \code{\link[=cluster_test]{cluster_test()}}, \code{\link[=granger_spectrum]{granger_spectrum()}} \tab \code{vignette("msgranger")} \cr

@@ -42,12 +42,19 @@ msgranger(
 \item{channels}{Channel names or indices. The default is all but trigger channels. With more than
 about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
 
-\item{model, max_order, max_scales}{As for \code{\link[=select_order]{select_order()}}.}
+\item{model, max_order, max_scales}{The model, and the limits of the search for its \emph{order}, which
+is how much of the past it uses; see \code{\link[=select_order]{select_order()}}.}
 
 \item{order}{Whole numbers, as for \code{\link[=fit_bss]{fit_bss()}} or \code{\link[=fit_msbss]{fit_msbss()}}. If given, there is no search.}
 
-\item{from, to, method, n_permutations, cluster_level, level, family, bands, time_scales}{As for
-\code{\link[=cluster_test]{cluster_test()}}.}
+\item{from, to}{Channel names or indices: the driving and the driven channels of the links to
+test. The default is every direction. Testing fewer gives more power.}
+
+\item{method, cluster_level, family, time_scales}{As for \code{\link[=cluster_test]{cluster_test()}}.}
+
+\item{n_permutations}{Whole number. No p-value can be below one over it.}
+
+\item{level}{Number between 0 and 1: the accepted chance of any false finding.}
 
 \item{reversal}{Flag: whether to run \code{\link[=reversal_control]{reversal_control()}} on the significant clusters.}
 
@@ -55,6 +62,10 @@ about four, set \code{mode} and \code{order} too, or the search is slow; see \co
 
 \item{...}{Other arguments of \code{\link[=fit_bss]{fit_bss()}}, such as \code{priors}, \code{noise} and \code{control}. For
 \code{update()}, the arguments of \code{msgranger()} to change.}
+
+\item{bands}{The bands to test, as a named list of edges in Hz, such as
+\code{list(theta = c(4, 8), alpha = c(8, 13))}. The default is all frequencies. Do not band-pass the
+data first. \code{\link[=cluster_test]{cluster_test()}} has the details.}
 
 \item{prepare}{Flag: whether to make the repairs that the recording needs; see
 \link{msgranger_preparation}. The result lists them. A recording that needs none is left as it is.}
@@ -75,11 +86,28 @@ trials again. \code{as.data.frame()} gives all the clusters of \code{\link[=clus
 corrected for that test alone.
 }
 \description{
-Runs the whole analysis, and prints what it found in words. It chooses an order with
-\code{\link[=select_order]{select_order()}}, fits it, tests every direction over time and frequency, and checks the model
-with \code{\link[=diagnose]{diagnose()}}. \code{\link[=findings]{findings()}} gives the effects as a table. Call \code{set.seed()} first to get the
-same p-values again.
+Give this function your trials and the channels that your question is about. It runs the whole
+analysis, and prints what it found in words. \code{\link[=findings]{findings()}} gives the same as a table, and \code{plot()}
+draws it over time and frequency. Call \code{set.seed()} first to get the same p-values again.
 }
+\details{
+It repairs the usual faults of a recording, subtracts the evoked response, chooses how much of
+the past to use, tests every direction, and checks that its model describes the data. The
+defaults suit most recordings, so most users set only \code{channels}, and perhaps \code{from}, \code{to} or
+\code{bands}.
+}
+\section{Reading the result}{
+
+"A predicts B" means that the past of A improves the prediction of B, beyond the past of B and of
+the other channels in the analysis. That is Granger causality. The p-value is for this claim, and
+is already corrected for all that was searched. The times, frequencies and delay are estimates.
+"It has begun by" is a tested claim too, and the one to use when you write about an onset.
+
+Read the lines under the findings before you trust them. They name any check that failed, with
+what to do about it, and any repair that was made. No finding does not show that the channels are
+uncoupled, since the coupling may be too weak for your number of trials.
+}
+
 \section{What is searched}{
 
 Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling
@@ -97,8 +125,9 @@ set.seed(1)
 x <- simulate_example(n_trials = 15)
 result <- msgranger(x, max_order = 3, max_scales = 3)
 result
-summary(result)
+findings(result)
 plot(result)
+summary(result)
 }
 \seealso{
 \code{vignette("msgranger")} to get started, \link{msgranger_glossary} for the terms, and

@@ -54,11 +54,14 @@ is a statement about prediction, which an unrecorded common driver can also make
 \item \strong{Conditional}: judged with the other channels in the model, so that a path through one of
 them does not count as a link.
 \item \strong{Band}: the scale of the \emph{source's} past that carries a link, named by its range in Hz. The
-edges are soft. \code{"overall"} takes all terms together.
+edges are soft. \code{"overall"} takes all terms together. You can also name your own bands in Hz.
 \item \strong{Spectral causality}: how much of the \emph{target's} power at a frequency is due to the source.
 It describes a link and does not test it. See \code{\link[=granger_spectrum]{granger_spectrum()}}.
 \item \strong{Strength}: the variance that a link explains in the target, as a share of the target's noise
-variance. A contrast's \code{effect} is a difference of strengths. See \code{\link[=compare_conditions]{compare_conditions()}}.
+variance. A contrast's \code{effect} is a difference of strengths. See \code{\link[=compare_conditions]{compare_conditions()}}. The
+findings of \code{\link[=msgranger]{msgranger()}} give it in nats, at the effect's frequencies: 0.1 means that the
+source explains about a tenth of the target's power there.
+\item \strong{Finding}: one significant effect, with its times, frequencies and delay. See \code{\link[=findings]{findings()}}.
 }
 }
 

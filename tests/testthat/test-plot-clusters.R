@@ -91,7 +91,7 @@ test_that("the caption names the checks with a serious finding", {
   mixed <- msgranger(as_epochs(values, 100), order = 2, n_permutations = 100)
   for (type in c("bands", "network")) {
     expect_equal(
-      caption(mixed, type),
+      sub("a finding", "a cluster", caption(mixed, type)),
       paste(caption(mixed$clusters, type), "Checks that failed: zero-lag correlation.")
     )
   }

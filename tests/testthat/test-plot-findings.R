@@ -44,3 +44,11 @@ test_that("the bands' figure stays, and is the default of an older result", {
   expect_refusal(plot(older, type = "frequencies"), "format", "update()")
   expect_refusal(plot(result, type = "frequencies", band = "overall"), "argument", "band")
 })
+
+test_that("the network has an arrow for each finding, also one that no band shows", {
+  long <- withr::with_seed(1, analyse_rhythms(delayed_pair(), order = 2, level = 0.01))
+  arrows <- function(x, ...) nrow(plot(x, type = "network", ...)$data)
+  expect_identical(c(arrows(long), arrows(long$clusters), arrows(long, from = "y")), c(1L, 0L, 0L))
+  expect_match(drawn_text(plot(long, type = "network")), "links with a finding", all = FALSE)
+  expect_identical(arrows(result, window = c(0.1, 0.3)), 0L)
+})
