@@ -7,7 +7,8 @@
 #'
 #' @param x Epochs, from [read_epochs()] or [as_epochs()]; usually one continuous trial.
 #' @param events Where to cut:
-#' * a character vector of labels in `x$events`. Spaces need not match, so `"S1"` finds `"S  1"`;
+#' * a character vector of labels in `x$events`. Spaces need not match, so `"S1"` finds `"S  1"`.
+#'   The other names in `x$aliases`, such as `"Stimulus/S1"`, work too;
 #' * a numeric vector of times in seconds. Whole numbers that are all labels in `x$events` are taken
 #'   as labels, with a message;
 #' * a data frame with `time` in seconds, such as some rows of `x$events`. It may have a `label` (or
@@ -32,6 +33,8 @@ cut_epochs <- function(x, events = NULL, window) {
   details <- event_details(marks)
   marks <- cbind(marks[event_keys], row = seq_len(nrow(marks)))
   marks$sample <- round((marks$time - x$start) * x$sampling_rate) + 1
+  moment <- pair_ids(marks$trial, marks$sample)
+  marks <- marks[order(moment, label_blandness(marks$label, moment)), ]
   marks <- drop_faulty_cuts(marks, cutting_faults(x, marks, offsets))
   details <- take_rows(details, marks$row)
   size <- c(length(offsets), dim(x$data)[2L], nrow(marks))
@@ -42,6 +45,7 @@ cut_epochs <- function(x, events = NULL, window) {
   replace_fields(
     x,
     data = data, start = times[1L], events = events_around(x, marks, times),
+    aliases = events_around(x, marks, times, x[["aliases"]]),
     condition = if (!all(is.na(marks$label))) marks$label else x$condition[marks$trial],
     metadata = bind_columns(details, take_rows(x$metadata, marks$trial)), bad_stretches = NULL,
     origin = cut_origin(x, marks, length(offsets))
@@ -65,14 +69,16 @@ window_offsets <- function(window, x) {
 cutting_events <- function(x, events) {
   if (is.numeric(events)) {
     check_number(events, size = NA)
-    if (all(events == round(events) & as_labels(events) %in% x$events$label)) {
+    # A code that two types of marker share is refused as a label, and never taken for a time.
+    codes <- c(sub(".*/", "", x$events$label), x[["aliases"]]$label)
+    if (all(events == round(events) & as_labels(events) %in% codes)) {
       inform("events", "Cutting at the events labelled ", enumerate(as_labels(events)), ".")
-      return(labelled_events(x$events, as_labels(events)))
+      return(labelled_events(x, as_labels(events)))
     }
     events <- data.frame(time = as.vector(events))
   }
   if (!is.data.frame(events)) {
-    return(labelled_events(x$events, if (is.factor(events)) as.character(events) else events))
+    return(labelled_events(x, if (is.factor(events)) as.character(events) else events))
   }
   if (nrow(events) == 0L) abort("events", "`events` has no rows.")
   if (is.null(events[["time"]])) {
@@ -94,27 +100,47 @@ cutting_events <- function(x, events) {
   check_events(events, dim(x$data)[3L])
 }
 
-labelled_events <- function(events, labels) {
+labelled_events <- function(x, labels) {
   if (!is.null(labels) && (!is.character(labels) || length(labels) == 0L)) {
     abort_argument("events", "labels, times in seconds or a data frame", labels)
   }
-  if (all(is_join(events$label)) || (is.null(labels) && all(is_mark(events$label)))) {
+  events <- x$events
+  ordinary <- events$label[!is_mark(events$label) & !events$label %in% x$bad_stretches$label]
+  if (length(ordinary) == 0L && (is.null(labels) || is.null(events))) {
     abort("events", "The recording has no events. Give `events` as times in seconds.")
   }
-  squeeze <- function(text) gsub("\\s", "", text)
-  labels <- labels %||% unique(events$label[!is_mark(events$label)])
-  loose <- squeeze(setdiff(labels, events$label))
-  # A marker's type is in its label only where two types share it, which can differ by subject.
-  typed <- squeeze(paste0(events[["type"]], "/", events$label))
-  unknown <- !labels %in% events$label & !squeeze(labels) %in% c(squeeze(events$label), typed)
-  if (any(unknown)) {
+  labels <- labels %||% unique(ordinary)
+  rows <- lapply(labels, label_rows, events$label)
+  others <- lapply(labels[lengths(rows) == 0L], label_rows, x[["aliases"]]$label)
+  if (any(lengths(others) == 0L)) {
     abort(
-      "events", "No event is labelled ", enumerate(labels[unknown]), ". The labels are ",
-      tally_labels(events$label, 30L), "."
+      "events", "No event is labelled ", enumerate(labels[lengths(rows) == 0L][!lengths(others)]),
+      ". The labels are ", tally_labels(events$label, 30L), "."
     )
   }
-  events[events$label %in% labels | squeeze(events$label) %in% loose | typed %in% loose, ]
+  named <- aliased_events(x, unique(unlist(others)))
+  bind_events(list(take_rows(events, sort(unique(as.integer(unlist(rows))))), named))
 }
+
+label_rows <- function(label, labels) {
+  rows <- which(labels %in% label)
+  if (length(rows) > 0L) rows else which(without_spaces(labels) == without_spaces(label))
+}
+
+#' Some aliases as events, with the details of the event that lies alone on the same sample
+#' @noRd
+aliased_events <- function(x, rows) {
+  aliases <- take_rows(x[["aliases"]], rows)
+  if (is.null(aliases)) {
+    return(NULL)
+  }
+  moment <- function(events) paste(events$trial, round((events$time - x$start) * x$sampling_rate))
+  own <- moment(x$events)
+  twin <- match(moment(aliases), replace(own, own %in% own[duplicated(own)], NA))
+  new_events(aliases$trial, aliases$time, aliases$label, take_rows(x$events, twin))
+}
+
+without_spaces <- function(text) gsub("\\s", "", text)
 
 #' Why each cut fails, or `NA`
 #' @noRd
@@ -161,7 +187,10 @@ drop_faulty_cuts <- function(marks, faults) {
     lengths(times), " ", names(times), " (at ", vapply(times, enumerate, ""), " s)", collapse = "; "
   )
   if (!anyNA(faults)) {
-    abort("events", "No trial is left: ", report, ". Check `events` and `window`, in seconds.")
+    abort(
+      "events", "No trial is left: ", report, ". Check `events` and `window`, in seconds.",
+      if (any(grepl("marked bad", faults))) " To ignore the marks, read with `keep_bad = TRUE`."
+    )
   }
   warn(
     "dropped_trial", "Dropped ", sum(lengths(times)), " of ", nrow(marks), " trials: ", report, "."
@@ -171,16 +200,16 @@ drop_faulty_cuts <- function(marks, faults) {
 
 #' The recording's events that fall in each new trial, on that trial's time axis
 #' @noRd
-events_around <- function(x, marks, times) {
-  if (is.null(x$events)) {
+events_around <- function(x, marks, times, events = x$events) {
+  if (is.null(events)) {
     return(NULL)
   }
   zero <- x$start + (marks$sample - 1) / x$sampling_rate
   rows <- lapply(seq_len(nrow(marks)), function(i) {
-    own <- which(x$events$trial == marks$trial[i])
-    events_within(list(row = own, time = x$events$time[own] - zero[i]), times, x$sampling_rate)$row
+    own <- which(events$trial == marks$trial[i])
+    events_within(list(row = own, time = events$time[own] - zero[i]), times, x$sampling_rate)$row
   })
-  events <- take_rows(x$events, unlist(rows))
+  events <- take_rows(events, unlist(rows))
   trial <- rep(seq_along(rows), lengths(rows))
   new_events(trial, events$time - zero[trial], events$label, events)
 }

@@ -12,14 +12,16 @@ as_epochs.eeg_data <- function(x, sampling_rate = NULL, start = NULL, ...) {
   parts <- signal_parts(as.list(x$signals), timings$time, ids, x$srate)
   events <- as.list(x$events)
   epoched <- !is.null(events[["time"]]) && !is.null(events[["epoch"]])
-  parts$events <- events_in_trials(
-    if (epoched) events[["epoch"]] else ids[1L], ids,
-    events[[if (epoched) "time" else "event_time"]], events[["event_label"]], events[["event_type"]]
-  )
+  time <- as.numeric(events[[if (epoched) "time" else "event_time"]])
+  trial <- match(if (epoched) events[["epoch"]] else ids[1L], sort(unique(ids)))
+  label <- as_labels(events[["event_label"]])[seq_along(time)]
+  label <- ifelse(is.na(label) | !nzchar(label), as_labels(events[["event_type"]]), label)
+  parts$events <- typed_events(trial, time, NULL, as.character(label))
   trials <- as.list(x$epochs)
-  parts$condition <- trials[["epoch_labels"]][match(sort(unique(ids)), trials[["epoch"]])] %||%
-    locking_labels(parts)
-  epochs_from_parts(break_at_boundaries(parts), sampling_rate, start, ...)
+  rows <- match(sort(unique(ids)), trials[["epoch"]])
+  parts$condition <- trials[["epoch_labels"]][rows] %||% locking_labels(parts)
+  parts$metadata <- trial_columns(trials, rows)
+  marked_epochs(parts, sampling_rate, start, ...)
 }
 
 #' @export
@@ -35,13 +37,20 @@ as_epochs.eeg_lst <- function(x, sampling_rate = NULL, start = NULL, ...) {
   channels <- Filter(function(column) inherits(column, "channel_dbl"), signal)
   parts <- signal_parts(channels, seconds(signal$.sample), signal$.id, rate)
   events <- unclass(x$.events)
-  parts$events <- events_in_trials(
-    events$.id, signal$.id, seconds(events$.initial), events$.description, events$.type
+  time <- seconds(events$.initial)
+  duration <- seconds(events$.final %||% events$.initial) - time + 1 / rate
+  # eeguana's own detectors give their marks the type "artifact".
+  type <- sub("^artifact$", "BAD_artifact", as_labels(events$.type))
+  parts$events <- typed_events(
+    match(events$.id, sort(unique(signal$.id))), time, type,
+    as_labels(events$.description)[seq_along(time)], duration, rate,
+    list(.on = as.list(as_labels(events$.channel)[seq_along(time)]))
   )
   segments <- unclass(x$.segments)
-  condition <- segments[["condition"]] %||% segments[["description"]]
-  parts$condition <- condition[match(sort(unique(signal$.id)), segments$.id)]
-  epochs_from_parts(parts, sampling_rate, start, ...)
+  rows <- match(sort(unique(signal$.id)), segments$.id)
+  parts$condition <- (segments[["condition"]] %||% segments[["description"]])[rows]
+  parts$metadata <- trial_columns(segments[names(segments) != ".id"], rows)
+  marked_epochs(parts, sampling_rate, start, ...)
 }
 
 # nolint end
@@ -61,12 +70,8 @@ signal_parts <- function(channels, time, ids, sampling_rate) {
   table_parts(c(lapply(channels, unclass), list(time, ids)), layout, NULL, sampling_rate, "s")
 }
 
-#' Make events of trials that have identifiers; an event without a label goes by its type
+#' Some rows of a package's table of trials, as metadata
 #' @noRd
-events_in_trials <- function(id, ids, time, label, type) {
-  label <- as_labels(label)[seq_along(time)]
-  label <- ifelse(is.na(label) | !nzchar(label), as_labels(type), label)
-  trial <- rep_len(match(id, sort(unique(ids))), length(time))
-  kept <- !is.na(trial) & is.finite(time)
-  new_events(trial[kept], time[kept], label[kept])
+trial_columns <- function(columns, rows) {
+  if (length(rows) > 1L) bind_columns(lapply(Filter(is.atomic, columns), `[`, rows))
 }

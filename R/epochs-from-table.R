@@ -54,7 +54,7 @@ as_epochs.data.frame <- function(x, sampling_rate = NULL, # nolint: object_name_
   complex <- vapply(unname(table), is.complex, NA) & text
   layout <- table_layout(names(table), text, columns, NULL, counters, complex, table)
   parts <- table_parts(table, layout, channel_picker(), sampling_rate, time_unit)
-  epochs_from_parts(parts, sampling_rate, start, ...)
+  marked_epochs(parts, sampling_rate, start, ...)
 }
 
 #' Narrow a wide layout to the wanted signals, named by channel, unless that has been done
@@ -108,9 +108,8 @@ table_parts <- function(table, layout, pick, sampling_rate, time_unit, channels 
   parts$condition <- trial_conditions(keys$condition, trial)
   metadata <- lapply(table[described], first_in_trial, trial)
   parts$metadata <- bind_columns(stats::setNames(metadata, make.unique(layout$names[described])))
-  parts$events <- do.call(rbind, lapply(
-    unname(table[layout$markers]), marker_events, grid$sample + (trial - 1) * size[1L], parts
-  ))
+  markers <- stats::setNames(table[layout$markers], layout$names[layout$markers])
+  parts$events <- marker_events(markers, grid$sample + (trial - 1) * size[1L], parts)
   parts
 }
 
@@ -192,20 +191,4 @@ trial_conditions <- function(labels, trial) {
     ", so the conditions were left out. Give each trial one."
   )
   NULL
-}
-
-#' The events of a marker column
-#' @param position Numbers: each row's sample in trials laid end to end, from 1.
-#' @noRd
-marker_events <- function(markers, position, parts) {
-  marked <- which(!is.na(markers) & !markers %in% c("", "0", "FALSE"))
-  if (is.numeric(markers) && any(markers[marked] != round(markers[marked]))) {
-    return(NULL)
-  }
-  labels <- as_labels(markers[marked])
-  position <- position[marked] - 1
-  held <- paste(position - 1, labels) %in% paste(position, labels) &
-    position %% dim(parts$data)[1L] != 0
-  onset <- !held & !duplicated(paste(position, labels))
-  events_at(position[onset], labels[onset], parts)
 }

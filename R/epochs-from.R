@@ -14,7 +14,8 @@
 #' @param sampling_rate Number, in Hz. Needed unless `x` states it, and then it must agree.
 #' @param start Number: the time of each trial's first sample, in seconds. By default it is what
 #'   `x` states, or 0.
-#' @param ... Passed between methods; an unknown argument is an error.
+#' @param ... Passed between methods; an unknown argument is an error. A data frame and the objects
+#'   of eegUtils and eeguana also take `keep_bad`, as in [read_epochs()].
 #' @param dims Character vector: the order of the array's dimensions, such as
 #'   `c("trial", "channel", "time")`. By default it is taken from `names(dimnames(x))`, or else it
 #'   is time, channel, trial. An array that would then have more channels than samples is refused,
@@ -79,7 +80,8 @@ epochs_parts <- function(x) {
     list(
       triggers = which(channel_names(x) %in% x$triggers), units = unname(x$units[channel_names(x)]),
       rounding = x$rounding, metadata = x$metadata, bad_stretches = x$bad_stretches,
-      bad_channels = which(channel_names(x) %in% x$bad_channels)
+      bad_channels = which(channel_names(x) %in% x$bad_channels), aliases = x[["aliases"]],
+      origin = x[["origin"]]
     )
   )
 }
@@ -134,8 +136,8 @@ axis_rate <- function(time, sampling_rate = NULL) {
 
 #' Make epochs from what a source states and what the user adds
 #' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
-#'   them, `units` and `rounding` for each channel, `history`, `bad_stretches`, and the positions
-#'   of `bad_channels`.
+#'   them, `units` and `rounding` for each channel, `history`, `bad_stretches`, `aliases`,
+#'   `origin`, and the positions of `bad_channels`.
 #' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
 #'   rates must agree. The source's events stay on their samples.
 #' @noRd
@@ -155,11 +157,7 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
   if (!is.null(start) || stretch != 1) {
     origin <- parts$start %||% 0
     moved <- check_number(start %||% origin, name = "start")
-    move <- function(time) moved + (time - origin) * stretch
-    if (is.data.frame(parts$events)) parts$events$time <- move(parts$events$time)
-    if (!is.null(parts$bad_stretches)) {
-      parts$bad_stretches[c("first", "last")] <- move(parts$bad_stretches[c("first", "last")])
-    }
+    parts <- move_marks(parts, function(time) moved + (time - origin) * stretch)
   }
   given <- Filter(Negate(is.null), list(sampling_rate = sampling_rate, start = start, ...))
   if ("dims" %in% names(given)) abort("argument", "`dims` applies only to arrays. Leave it out.")
@@ -173,8 +171,18 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
     history = as.character(parts$history), units = if (any(known)) units[known] else character(),
     rounding = if (!is.null(parts$rounding)) stats::setNames(parts$rounding, channel_names(x)),
     bad_channels = if (length(parts$bad_channels) > 0L) channel_names(x)[parts$bad_channels],
-    bad_stretches = parts$bad_stretches
+    bad_stretches = parts$bad_stretches, origin = parts$origin,
+    aliases = if (is.null(given[["events"]])) parts$aliases
   )
+}
+
+move_marks <- function(parts, move) {
+  if (is.data.frame(parts$events)) parts$events$time <- move(parts$events$time)
+  if (!is.null(parts$aliases)) parts$aliases$time <- move(parts$aliases$time)
+  if (!is.null(parts$bad_stretches)) {
+    parts$bad_stretches[c("first", "last")] <- move(parts$bad_stretches[c("first", "last")])
+  }
+  parts
 }
 
 stated_fields <- c("sampling_rate", "start", "events", "condition", "triggers", "metadata")

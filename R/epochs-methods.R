@@ -6,7 +6,8 @@
 #' @param x,object Epochs, from [as_epochs()] or [read_epochs()].
 #' @param i Samples to keep: positions or a logical vector. They must be consecutive; to lower the
 #'   sampling rate, use [downsample()].
-#' @param j Channels to keep: names, positions or a logical vector.
+#' @param j Channels to keep: names, positions or a logical vector. A bad channel that is kept by
+#'   name is no longer marked bad.
 #' @param k Trials to keep: positions or a logical vector. Events, conditions and metadata follow
 #'   their trials.
 #' @param drop Ignored: the result is always epochs.
@@ -24,8 +25,9 @@
 #'   `trigger`, its `mean`, `sd`, `min` and `max`, and the share of samples that are `missing`.
 #'
 #' `x$events` is a data frame with `trial`, `time` and `label`, `x$condition` has a label for each
-#' trial, and `x$metadata` is a data frame with a row for each trial. Each is `NULL` if the
-#' recording has none.
+#' trial, and `x$metadata` is a data frame with a row for each trial. `x$bad_channels` and
+#' `x$bad_stretches` hold what the file marks as bad, and `x$aliases` other names by which
+#' [cut_epochs()] finds events. Each is `NULL` if the recording has none.
 #' @examples
 #' x <- as_epochs(array(rnorm(600), c(100, 2, 3)), sampling_rate = 100, start = -0.2)
 #' x[time(x) >= 0, "ch2", -1]
@@ -42,7 +44,7 @@ print.msgranger_epochs <- function(x, ...) {
   span <- signif(range(sample_times(x)), 6L)
   lines <- c(
     Channels = enumerate(default_channels(x), 12L),
-    `Bad channels` = if (!is.null(x$bad_channels)) enumerate(x$bad_channels, 30L),
+    `Bad channels` = if (!is.null(x$bad_channels)) enumerate(x$bad_channels, Inf),
     Triggers = if (length(x$triggers) > 0L) enumerate(x$triggers),
     Conditions = if (!is.null(x$condition)) tally_labels(x$condition),
     Metadata = if (!is.null(x$metadata)) enumerate(names(x$metadata), 12L),
@@ -139,6 +141,10 @@ as.data.frame.msgranger_epochs <- function(x,
   if (!missing(j)) {
     if (!is.character(j) && !is.factor(j)) j <- positions(j, size[2L], "channel")
     x <- keep_channels(x, match_channels(j, channel_names(x), "j"))
+    if (!is.numeric(j)) {
+      warn_named_bad(x$bad_channels)
+      x <- replace_fields(x, bad_channels = NULL)
+    }
   }
   if (!missing(k)) x <- keep_trials(x, positions(k, size[3L], "trial"))
   if (!missing(i)) x <- keep_samples(x, positions(i, size[1L], "sample"))
@@ -176,6 +182,7 @@ keep_samples <- function(x, index) {
   replace_fields(
     x,
     data = x$data[index, , , drop = FALSE], start = times[1L],
-    events = events_within(x$events, times, x$sampling_rate)
+    events = events_within(x$events, times, x$sampling_rate),
+    aliases = events_within(x[["aliases"]], times, x$sampling_rate)
   )
 }

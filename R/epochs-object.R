@@ -12,19 +12,20 @@
 #' @param metadata Data frame with a row for each trial, or `NULL`.
 #' @param bad_channels Character vector: the channels that are marked bad, or `NULL`.
 #' @param bad_stretches Data frame with the `trial`, and the times of the `first` and `last` sample,
-#'   of each gap that was marked bad; or `NULL`.
+#'   and the `label`, of each stretch that was marked bad; or `NULL`.
+#' @param aliases Data frame like `events`, with other names by which events can be selected.
 #' @param origin As `R/epochs-overlap.R` describes it, or `NULL` if no trials are known to overlap.
 #' @noRd
 new_epochs <- function(data, sampling_rate, start = 0, events = NULL, condition = NULL,
                        history = character(), triggers = character(), units = character(),
                        rounding = NULL, metadata = NULL, bad_channels = NULL,
-                       bad_stretches = NULL, origin = NULL) {
+                       bad_stretches = NULL, origin = NULL, aliases = NULL) {
   new_object(
     list(
       data = data, sampling_rate = sampling_rate, start = start, events = events,
       condition = condition, history = history, triggers = triggers, units = units,
       rounding = rounding, metadata = metadata, bad_channels = bad_channels,
-      bad_stretches = bad_stretches, origin = origin
+      bad_stretches = bad_stretches, origin = origin, aliases = aliases
     ),
     "epochs"
   )
@@ -103,7 +104,8 @@ keep_trials <- function(x, index) {
     x,
     data = x$data[, , index, drop = FALSE], events = renumbered(x$events),
     condition = x$condition[index], metadata = take_rows(x$metadata, index),
-    bad_stretches = renumbered(x$bad_stretches), origin = take_rows(x[["origin"]], index)
+    bad_stretches = renumbered(x$bad_stretches), origin = take_rows(x[["origin"]], index),
+    aliases = renumbered(x[["aliases"]])
   )
 }
 

@@ -55,6 +55,7 @@ new_queue <- function(store) {
     }
     epochs <- keep_channels(task$x, task$index)
     epochs$triggers <- character()
+    if (!is.null(epochs$bad_channels)) epochs <- replace_fields(epochs, bad_channels = NULL)
     epochs$group_factor <- task$factor
     job <- list(epochs = epochs, seed = task$seed, arguments = task$arguments)
     path <- store$path(job)

@@ -32,7 +32,7 @@
 #'   call then resumes where it stopped, with the seed of its first run. Changed data or arguments
 #'   are analysed afresh, and nothing in the folder is overwritten.
 #' @param channels Channel names to use when `pairs` is `NULL` or `"all"`. The default is all but
-#'   trigger channels.
+#'   trigger channels and bad channels.
 #' @param ... Other arguments of [msgranger()], by name.
 #' @param x,object The result of `msgranger_study()`.
 #' @param row.names,optional Not used.
@@ -121,7 +121,7 @@ subject_tasks <- function(subject, pairs, channels) {
   attempt(channels = channels, {
     x <- check_epochs(if (is.character(subject)) read_epochs(subject) else subject, "subjects")
     available <- channel_names(x)
-    chosen <- available[match_channels(channels %||% setdiff(available, x$triggers), available)]
+    chosen <- available[match_channels(channels %||% default_channels(x), available)]
     if (identical(pairs, "all") && length(chosen) > 1L) {
       pairs <- utils::combn(chosen, 2L, simplify = FALSE)
     }

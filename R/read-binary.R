@@ -23,12 +23,31 @@ open_binary <- function(path, frame = parent.frame()) {
 }
 
 check_extent <- function(file, end) {
-  if (end > file$size) {
+  if (end > file$size) abort("truncated", describe_cut(file, end), " Copy or export it again.")
+}
+
+describe_cut <- function(file, end) {
+  paste0(
+    enumerate(file$name), " is cut short: it should have at least ", big_number(end),
+    " bytes, but has ", big_number(file$size), "."
+  )
+}
+
+#' Refuse a recording of which a part is missing, unless the user allows that
+#'
+#' `read_epochs()` takes the restart if `allow_incomplete = TRUE`, and the reader then goes on.
+#'
+#' @param cause String: a sentence that says what is missing.
+#' @param outcome String: what can be read.
+#' @noRd
+refuse_incomplete <- function(cause, outcome, kind = "truncated") {
+  withRestarts(
     abort(
-      "truncated", enumerate(file$name), " is cut short: it should have at least ", big_number(end),
-      " bytes, but has ", big_number(file$size), ". Copy or export it again."
-    )
-  }
+      c(kind, "incomplete"), cause, " Copy or export it again, or give `allow_incomplete = TRUE` ",
+      "to read ", outcome, "."
+    ),
+    msgranger_read_on = function() warn("incomplete", cause, " Read ", outcome, ".")
+  )
 }
 
 read_bytes <- function(file, offset, n) {
@@ -120,6 +139,30 @@ stored_array <- function(file, offset, size, type, endian = "little") {
     }
     dim(values) <- kept
     values
+  }
+  list(size = size, read = read)
+}
+
+#' Describe a recording in a file as `stored_array()` does; it may be cut short
+#' @param dims Character vector: the order of its dimensions in the file.
+#' @noRd
+stored_signals <- function(file, offset, size, dims, type, endian = "little") {
+  end <- offset + prod(size) * type_width(type)
+  slowest <- max(which(size > 1), 1L)
+  present <- floor((file$size - offset) / (end - offset) * size[slowest] + 1e-9)
+  if (end <= file$size || present < 1) {
+    return(stored_array(file, offset, size, type, endian))
+  }
+  noun <- c(time = "sample", channel = "channel", trial = "trial")[[dims[slowest]]]
+  refuse_incomplete(describe_cut(file, end), paste("its first", count_of(present, noun)))
+  stored <- stored_array(file, offset, replace(size, slowest, present), type, endian)
+  if (noun != "channel") {
+    return(stored)
+  }
+  read <- function(axis, index) {
+    check_allocation(replace(size, axis, length(index)), prod(stored$size))
+    values <- stored$read(axis, pmin(index, present))
+    replace(values, index[slice.index(values, axis)] > present, NA)
   }
   list(size = size, read = read)
 }

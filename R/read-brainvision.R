@@ -10,16 +10,21 @@ read_brainvision <- function(path, pick) {
   interval <- stated_number(ini_value(common, "samplinginterval"), "SamplingInterval", 1e-3)
   check_channel_count(n)
   entries <- header[["channel infos"]][paste0("ch", seq_len(n))]
-  if (is.null(entries) || anyNA(entries)) abort_corrupt("it does not describe all ", n, " channels")
-  info <- ini_fields(entries, 4L)
+  info <- ini_fields(entries %||% rep(NA_character_, n), 4L)
   index <- pick(info[, 1L])
-  gain <- sub("^$", "1", info[index, 3L])
+  if (is.null(entries) || anyNA(entries[index])) {
+    abort_corrupt("it does not describe all ", n, " channels")
+  }
+  gain <- as_numbers(sub("^$", "1", info[index, 3L]))
+  check_gains(gain, names(index))
+  name <- brainvision_name(path, common, "datafile") %||% abort_corrupt("it names no DataFile")
+  data_path <- find_companion(path, name) %||% abort_no_companion(name)
   parts <- calibrate(
-    brainvision_values(path, header, n, index), sub("^$", "uV", info[index, 4L]),
-    stated_number(gain, "a channel's resolution", size = length(index))
+    brainvision_values(data_path, header, n, index), sub("^$", "uV", info[index, 4L]), gain
   )
   parts$sampling_rate <- stated_rate(signif(1e6 / interval, 12L))
-  brainvision_trials(parts, common, brainvision_markers(path, common))
+  renamed <- tolower(basename(data_path)) != tolower(file_name(name))
+  brainvision_trials(parts, common, brainvision_markers(path, common, info[, 1L], renamed))
 }
 
 #' Read a BrainVision INI file as a list of named character vectors; all names are in lower case
@@ -56,14 +61,16 @@ ini_fields <- function(entries, n) {
   t(trimws(gsub("\\1", ",", fields, fixed = TRUE)))
 }
 
-brainvision_companion <- function(path, name) {
-  find_companion(path, sub("^[$]b", tools::file_path_sans_ext(basename(path)), name))
+brainvision_name <- function(path, common, key) {
+  name <- ini_value(common, key, "")
+  if (startsWith(name, "$b")) {
+    name <- paste0(tools::file_path_sans_ext(basename(path)), substring(name, 3L))
+  }
+  if (nzchar(name)) name
 }
 
-brainvision_values <- function(path, header, n, index) {
+brainvision_values <- function(data_path, header, n, index) {
   common <- header[["common infos"]]
-  name <- ini_value(common, "datafile") %||% abort_corrupt("it names no DataFile")
-  data_path <- brainvision_companion(path, name)
   by_sample <- ini_choice(common, "DataOrientation", c("MULTIPLEXED", "VECTORIZED")) != "VECTORIZED"
   samples <- stated_count(ini_value(common, "datapoints", 0), "DataPoints", 0)
   if (ini_choice(common, "DataFormat", c("BINARY", "ASCII")) == "ASCII") {
@@ -80,11 +87,17 @@ brainvision_values <- function(path, header, n, index) {
   }
   file <- open_binary(data_path)
   present <- (file$size - offset - trailer) / (n * type_width(type))
-  if (samples == 0) samples <- max(ceiling(present), 1)
+  if (samples == 0) {
+    samples <- max(ceiling(present), 1)
+    # Without a stated length, nothing says where the channels of a cut file start.
+    if (!by_sample) check_extent(file, offset + samples * n * type_width(type))
+  }
   if (present > samples) abort_corrupt("its data file is longer than DataPoints says")
   arrange <- if (by_sample) rev else identity
-  stored <- stored_array(file, offset, arrange(c(samples, n)), type, if (big) "big" else "little")
-  read_channels(stored, arrange(c("time", "channel")), index)
+  dims <- arrange(c("time", "channel"))
+  endian <- if (big) "big" else "little"
+  stored <- stored_signals(file, offset, arrange(c(samples, n)), dims, type, endian)
+  read_channels(stored, dims, index)
 }
 
 #' Read values from text, which has a line for each sample or for each channel
@@ -99,6 +112,12 @@ brainvision_text <- function(path, layout, n, index, by_sample, samples) {
     if (!by_sample) kept <- kept & (numbers - skip_lines) %in% index
     fields <- strsplit(trimws(lines[kept]), "[ \t]+", perl = TRUE)
     counts <- lengths(fields) - skip_columns
+    if (by_sample && attr(lines, "last") && isTRUE(counts[length(counts)] < n)) {
+      refuse_incomplete("Its data file ends inside a line.", "the lines before it")
+      kept[max(which(kept))] <- FALSE
+      fields <- fields[-length(fields)]
+      counts <- counts[-length(counts)]
+    }
     if (any(counts < 1 | (by_sample & counts != n))) {
       abort_corrupt("its data file has a line with too few or too many values")
     }
@@ -110,27 +129,42 @@ brainvision_text <- function(path, layout, n, index, by_sample, samples) {
   }, quiet = TRUE)
   field <- function(name) unlist(lapply(chunks, `[[`, name))
   found <- if (by_sample) length(field("lines")) else field("counts")[match(index, field("lines"))]
-  if (samples == 0) samples <- max(found, 1, na.rm = TRUE)
-  if (!all(found %in% samples)) {
-    abort(
-      "truncated", "Its data file does not have ", big_number(samples), " samples of each ",
-      "channel. Copy or export it again."
-    )
-  }
+  samples <- text_sample_count(found, samples, by_sample)
   values <- matrix(field("values"), samples, byrow = by_sample)
   if (!by_sample) values <- values[, match(index, field("lines"))]
   array(values, c(samples, length(index), 1L), list(NULL, names(index), NULL))
 }
 
-#' Read the markers: their `type`, `label` and `position`, counted from 0
+#' How many samples to read, given those `found` of each channel and those `stated` (or 0)
 #' @noRd
-brainvision_markers <- function(path, common) {
-  name <- ini_value(common, "markerfile", "")
-  entries <- if (nzchar(name)) read_ini(brainvision_companion(path, name))[["marker infos"]]
-  fields <- ini_fields(as.character(entries), 3L)
+text_sample_count <- function(found, stated, by_sample) {
+  if (stated == 0) stated <- max(found, 1, na.rm = TRUE)
+  cause <- paste("Its data file does not have", big_number(stated), "samples of each channel.")
+  if (!isTRUE(all(found <= stated & found > 0)) || (!by_sample && any(found < stated))) {
+    abort("truncated", cause, " Copy or export it again, or name only its first `channels`.")
+  }
+  if (found[1L] < stated) refuse_incomplete(cause, paste("its first", count_of(found, "sample")))
+  found[1L]
+}
+
+#' Read the markers: their `type`, `description`, `position` from 0, `size` and `channel`
+#' @param channels Character vector: the names of all channels.
+#' @param renamed Flag: whether the data file had another name than the header gives.
+#' @noRd
+brainvision_markers <- function(path, common, channels, renamed) {
+  name <- brainvision_name(path, common, "markerfile")
+  found <- if (!is.null(name)) find_companion(path, name, shared = !renamed)
+  if (!is.null(name) && is.null(found)) {
+    missing <- if (renamed) with_extension(path, name) else file_name(name)
+    cause <- paste("Its marker file", enumerate(missing), "is not in the same folder.")
+    refuse_incomplete(cause, "the samples without events or bad marks", "companion")
+  }
+  fields <- ini_fields(as.character(if (!is.null(found)) read_ini(found)[["marker infos"]]), 5L)
   data.frame(
-    type = tolower(fields[, 1L]), label = ifelse(nzchar(fields[, 2L]), fields[, 2L], fields[, 1L]),
-    position = stated_count(fields[, 3L], "a marker's position", 0, nrow(fields)) - 1
+    type = fields[, 1L], description = fields[, 2L],
+    position = stated_count(fields[, 3L], "a marker's position", 0, nrow(fields)) - 1,
+    size = as_numbers(fields[, 4L]),
+    channel = channels[match(as_numbers(fields[, 5L]), seq_along(channels))]
   )
 }
 
@@ -145,23 +179,48 @@ brainvision_trials <- function(parts, common, markers) {
   segmented <- toupper(ini_value(common, "segmentationtype", "")) %in% c("MARKERBASED", "FIXTIME")
   n <- size[1L]
   if (segmented) n <- stated_count(ini_value(common, "segmentdatapoints", n), "SegmentDataPoints")
-  if (size[1L] %% n != 0) {
-    abort("truncated", "Its data file ends inside a segment. Copy or export it again.")
+  count <- size[1L] %/% n
+  if (count == 0) abort("truncated", "Its data file ends in its first segment. Copy it again.")
+  if (size[1L] > count * n) {
+    refuse_incomplete("Its data file ends inside a segment.", "the whole segments")
+    parts$data <- parts$data[seq_len(count * n), , , drop = FALSE]
   }
-  if (n < size[1L]) {
+  if (count > 1) {
     channels <- colnames(parts$data)
-    parts$data <- aperm(array(parts$data, c(n, size[1L] / n, size[2L])), c(1L, 3L, 2L))
+    parts$data <- aperm(array(parts$data, c(n, count, size[2L])), c(1L, 3L, 2L))
     colnames(parts$data) <- channels
   }
-  zero <- unique(markers$position[segmented & markers$type == "time 0"] %% n)
+  type <- tolower(markers$type)
+  zero <- unique(markers$position[segmented & type == "time 0"] %% n)
   if (length(zero) > 1L) {
     abort("time", "Its segments have time 0 at different samples. Segment it at one latency.")
   }
   parts$start <- 0 - sum(zero) / parts$sampling_rate
-  joins <- markers$type == "new segment"
-  markers$label[joins] <- "boundary"
-  markers <- markers[markers$type != "time 0" & !(joins & markers$position %% n == 0), ]
-  parts$events <- events_at(markers$position, markers$label, parts)
+  joins <- type == "new segment"
+  markers$type[joins] <- ""
+  markers$description[joins] <- "boundary"
+  markers <- markers[type != "time 0" & !(joins & markers$position %% n == 0), ]
+  parts$events <- brainvision_events(markers, parts)
   parts$condition <- locking_labels(parts)
-  break_at_boundaries(parts)
+  parts
+}
+
+#' Make events; a bad interval that runs over several segments is marked in each
+#' @noRd
+brainvision_events <- function(markers, parts) {
+  size <- dim(parts$data)
+  rate <- parts$sampling_rate
+  span <- bad_spans(typed_labels(markers$type, markers$description), markers$size / rate, rate)
+  end <- pmin(markers$position + round(span * rate), size[1L] * size[3L])
+  more <- pmax((end - 1) %/% size[1L] - pmax(markers$position, 0) %/% size[1L], 0, na.rm = TRUE)
+  check_allocation(sum(more), nrow(markers) + size[3L])
+  rows <- rep(seq_along(more), more + 1)
+  later <- sequence(more + 1) - 1
+  position <- markers$position[rows]
+  position <- ifelse(later > 0, (pmax(position, 0) %/% size[1L] + later) * size[1L], position)
+  place <- event_places(position, parts)
+  typed_events(
+    place$trial, place$time, markers$type[rows], markers$description[rows],
+    details = list(.span = (end[rows] - position) / rate, .on = as.list(markers$channel[rows]))
+  )
 }

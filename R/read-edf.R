@@ -5,7 +5,7 @@ read_edf <- function(path, pick) {
   file <- open_binary(path)
   header <- edf_header(file)
   signals <- header$signals
-  ordinary <- which(!signals$annotations)
+  ordinary <- which(!signals$annotations & signals$samples > 0)
   index <- pick(signals$label[ordinary])
   wanted <- ordinary[index]
   per_record <- max(signals$samples[wanted])
@@ -26,13 +26,12 @@ read_edf <- function(path, pick) {
     }
   }
   slow <- signals$samples[wanted] < per_record & !signals$trigger[wanted]
-  break_at_boundaries(c(
-    calibrate(data, signals$unit[wanted]),
-    list(
-      sampling_rate = rate, start = 0, history = report_upsampling(names(index)[slow], rate),
-      triggers = which(signals$trigger[wanted]),
-      events = rbind(notes$events, edf_trigger_events(file, header, first / rate))
-    )
+  events <- bind_events(list(
+    edf_note_events(notes, rate), edf_trigger_events(file, header, first / rate)
+  ))
+  c(calibrate(data, signals$unit[wanted]), list(
+    sampling_rate = rate, start = 0, history = report_upsampling(names(index)[slow], rate),
+    triggers = which(signals$trigger[wanted]), events = events
   ))
 }
 
@@ -52,7 +51,7 @@ edf_header <- function(file) {
   }
   signals <- edf_signal_table(read_bytes(file, 256, 256 * n), n)
   signals$status <- biosemi & tolower(signals$label) == "status"
-  if (all(signals$annotations)) abort("empty", "It has annotations, but no signals.")
+  if (all(signals$annotations | signals$samples == 0)) abort("empty", "It has no signals.")
   type <- if (biosemi) "i3" else "i2"
   signals$bytes <- signals$samples * type_width(type)
   signals$from <- cumsum(signals$bytes) - signals$bytes
@@ -69,7 +68,12 @@ edf_record_count <- function(stated, file, offset, width) {
   present <- (file$size - offset) %/% width
   # A recorder writes -1 until it closes the file.
   records <- if (stated == "-1") max(present, 1) else stated_count(stated, "the number of records")
-  check_extent(file, offset + records * width)
+  if (present < 1) check_extent(file, offset + records * width)
+  if (present < records) {
+    cause <- describe_cut(file, offset + records * width)
+    refuse_incomplete(cause, paste("its first", count_of(present, "record")))
+    records <- present
+  }
   if (present > records) {
     warn(
       "length", "The header counts ", count_of(records, "record"), ", but the file has room for ",
@@ -88,9 +92,10 @@ edf_signal_table <- function(bytes, n) {
     function(width, end) edf_fields(bytes[n * (end - width) + seq_len(n * width)], width),
     widths, cumsum(widths)
   )
-  signals$samples <- stated_count(signals$samples, "a signal's number of samples", size = n)
-  signals$annotations <- signals$label %in% c("EDF Annotations", "BDF Annotations")
-  signals$trigger <- is_trigger_name(signals$label)
+  signals$samples <- stated_count(signals$samples, "a signal's number of samples", 0, n)
+  signals$annotations <- signals$label %in% c("EDF Annotations", "BDF Annotations") &
+    signals$samples > 0
+  signals$trigger <- is_trigger_name(signals$label) & signals$samples > 0
   list2DF(signals)
 }
 
@@ -107,22 +112,34 @@ edf_signals <- function(file, header, which) {
   lapply(seq_along(which), function(i) {
     digital <- values[owner == i, , drop = FALSE]
     # BioSemi keeps the trigger code in the low 16 bits, and the amplifier's state above them.
-    if (signals$status[i]) digital %% 65536 else edf_physical(digital, signals[i, ])
+    if (signals$status[i]) digital <- digital %% 65536
+    scale <- edf_scale(signals[i, ])
+    scale$physical + (digital - scale$digital) * scale$step
   })
 }
 
-edf_physical <- function(digital, signal) {
-  what <- paste("a limit of channel", enumerate(signal$label))
-  limits <- unlist(signal[c("physical_min", "physical_max", "digital_min", "digital_max")])
-  limits <- stated_number(chartr(",", ".", limits), what, size = 4L)
-  if (limits[3L] == limits[4L]) {
-    abort_corrupt("the digital range of channel ", enumerate(signal$label), " is empty")
+#' A signal's lowest `physical` and `digital` values, and the physical size of a digital `step`
+#' @noRd
+edf_scale <- function(signal) {
+  stated <- unlist(signal[c("physical_min", "physical_max", "digital_min", "digital_max")])
+  limits <- unname(as_numbers(chartr(",", ".", stated)))
+  step <- (limits[2L] - limits[1L]) / (limits[4L] - limits[3L])
+  # Codes need no calibration.
+  if (signal$status || (signal$trigger && !(is.finite(step) && step != 0))) {
+    return(list(physical = 0, digital = 0, step = 1))
   }
-  limits[1L] + (digital - limits[3L]) * ((limits[2L] - limits[1L]) / (limits[4L] - limits[3L]))
+  if (!is.finite(step)) {
+    abort(
+      "corrupt", "Channel ", enumerate(signal$label), " has no valid range: its limits are ",
+      enumerate(stated), ". Name only other channels in `channels`, or export the file again."
+    )
+  }
+  list(physical = limits[1L], digital = limits[3L], step = step)
 }
 
 #' Read EDF+ annotations
-#' @return List: the `onsets` of the records and the `events`, in seconds from the first record.
+#' @return List: the `onsets` of the records, and each annotation's `time`, `duration` and `label`.
+#'   Times are in seconds from the first record.
 #' @noRd
 edf_annotations <- function(file, header) {
   signals <- header$signals[header$signals$annotations, ]
@@ -139,13 +156,23 @@ edf_annotations <- function(file, header) {
   packed <- c(bytes[used | c(FALSE, used[-length(used)])], raw(1L))
   lists <- repair_utf8(readBin(packed, "character", length(starts)))
   pieces <- strsplit(lists, "\024", fixed = TRUE)
-  time <- suppressWarnings(as.numeric(sub("\025.*", "", vapply(pieces, `[`, "", 1L))))
+  stamps <- vapply(pieces, `[`, "", 1L)
+  time <- as_numbers(sub("\025.*", "", stamps))
+  duration <- rep(as_numbers(sub("^[^\025]*\025?", "", stamps)), lengths(pieces) - 1L)
   onsets <- time[match(sum(signals$bytes) * (seq_len(header$records) - 1) + 1, starts)]
   origin <- if (is.finite(onsets[1L])) onsets[1L] else 0
   labels <- unlist(lapply(pieces, `[`, -1L))
   time <- rep(time - origin, lengths(pieces) - 1L)
   kept <- nzchar(labels) & is.finite(time)
-  list(onsets = onsets - origin, events = new_events(1L, time[kept], labels[kept]))
+  list(onsets = onsets - origin, time = time[kept], duration = duration[kept], label = labels[kept])
+}
+
+edf_note_events <- function(notes, rate) {
+  label <- as.character(notes$label)
+  # MNE writes an annotation of one channel as "text@@channel".
+  on <- ifelse(grepl("@@", label, fixed = TRUE), sub(".*@@", "", label), NA)
+  span <- bad_spans(sub("@@.*", "", label), notes$duration, rate)
+  new_events(1L, as.numeric(notes$time), label, list(.span = span, .on = as.list(on)))
 }
 
 #' The sample, counted from 0, at which each record starts
@@ -162,25 +189,15 @@ edf_record_starts <- function(onsets, header, per_record) {
 }
 
 edf_trigger_events <- function(file, header, record_times) {
-  events <- lapply(which(header$signals$trigger), function(signal) {
-    codes <- round(edf_signals(file, header, signal)[[1L]], 3L)
-    onsets <- trigger_onsets(as.vector(codes))
-    within <- (onsets - 1) %% nrow(codes) / nrow(codes) * header$duration
-    new_events(1L, record_times[(onsets - 1) %/% nrow(codes) + 1] + within, codes[onsets])
-  })
-  do.call(rbind, events)
-}
-
-#' The samples at which a trigger channel turns to a new code other than 0
-#' @noRd
-trigger_onsets <- function(codes) {
-  codes[is.na(codes)] <- 0
-  if (any(codes != round(codes))) {
-    return(integer())
+  own <- which(header$signals$trigger)
+  signals <- header$signals[own, ]
+  place <- function(i, at) {
+    n <- signals$samples[i]
+    list(trial = 1L, time = record_times[(at - 1) %/% n + 1] + (at - 1) %% n / n * header$duration)
   }
-  # A level that is already there at the start and stays is not an onset.
-  before <- c(codes[min(2L, length(codes))], codes[-length(codes)])
-  which(codes != 0 & codes != before)
+  channels <- lapply(own, function(signal) edf_signals(file, header, signal)[[1L]])
+  steps <- vapply(seq_along(own), function(i) edf_scale(signals[i, ])$step, 0)
+  trigger_events(stats::setNames(channels, signals$label), steps, place)
 }
 
 #' Bring each column of a matrix to `n` rows, by Fourier interpolation or by holding each value

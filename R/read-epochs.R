@@ -17,8 +17,10 @@
 #' MATLAB files of version 7.3 need the hdf5r package. R's own formats can hold code, so read only
 #' those that you trust.
 #'
-#' A gap in time becomes `NA`. Where a file joins two stretches without saying how much time lies
-#' between them, the first sample after the join becomes `NA`.
+#' What the file marks as bad is left out, with a message. A bad stretch becomes a gap of `NA`, a
+#' trial that is marked or touches a bad stretch is dropped, and a bad channel is analysed only if
+#' you name it. Where a file joins two stretches without saying how much time lies between them, the
+#' first sample after the join becomes `NA`. `vignette("formats")` says what is read of each format.
 #'
 #' At most `getOption("msgranger.max_values", 2^28)` values (2 GiB) are read.
 #'
@@ -29,18 +31,22 @@
 #' @param start Number: the time of each trial's first sample, in seconds. By default it is what the
 #'   file states, or 0.
 #' @param ... `condition`, `events`, `triggers` and `metadata`, as in [as_epochs()]. They replace
-#'   the file's.
+#'   the file's, and describe all of its trials, also those that are marked bad.
 #' @param format String from the table below. By default the extension decides.
 #' @param channel_names Character vector: new names for all of the file's channels. `channels` then
 #'   refers to these.
 #' @param dims Character vector: the order of a plain array's dimensions, such as
 #'   `c("trial", "channel", "time")`. Without it, an array whose first dimension is the longest is
 #'   read as time x channel x trial, with a warning, and any other is refused.
-#' @param variable String: the variable to read from a `.mat` or `.rda` file that has several.
+#' @param variable String: the variable to read from a file that has several. One inside a
+#'   structure is found by its name, or by a path such as `"s.lfp"`.
 #' @inheritParams as_epochs.data.frame
 #' @param decimal String: a table's decimal mark, `"."` or `","`. By default it is detected.
 #' @param encoding String: a table's encoding, as [iconv()] names it. UTF-8 and UTF-16 are detected;
 #'   other text is read as Windows-1252, with a warning.
+#' @param keep_bad Flag: whether to keep every sample, trial and channel, whatever the file marks.
+#' @param allow_incomplete Flag: whether to read what is there, with a warning, of a recording that
+#'   was cut short or lacks its marker file.
 #' @return Epochs: see [epochs] for their methods.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -54,8 +60,11 @@
 #' @export
 read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NULL, ...,
                         format = NULL, channel_names = NULL, dims = NULL, variable = NULL,
-                        time_unit = NULL, columns = NULL, decimal = NULL, encoding = NULL) {
+                        time_unit = NULL, columns = NULL, decimal = NULL, encoding = NULL,
+                        keep_bad = FALSE, allow_incomplete = FALSE) {
   path <- check_file(path)
+  check_flag(keep_bad)
+  check_flag(allow_incomplete)
   readers <- list(
     edf = read_edf, brainvision = read_brainvision, mat = read_mat, fif = read_fif, npy = read_npy,
     table = read_table, rds = read_rds, rda = read_rda
@@ -71,14 +80,54 @@ read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NUL
     abort("argument", "`", unused[1L], "` does not apply to a file of format \"", format, "\".")
   }
   if (!is.null(sampling_rate)) sampling_rate <- check_number(sampling_rate, 0, open = TRUE)
-  if ("sampling_rate" %in% names(formals(reader))) settings$sampling_rate <- sampling_rate
-  pick <- channel_picker(channels, channel_names)
-  parts <- naming_file(path, do.call(reader, c(list(path, pick), settings)))
-  epochs_from_parts(parts, sampling_rate, start, ...)
+  shared <- list(sampling_rate = sampling_rate, keep_bad = keep_bad)
+  settings <- c(settings, shared[names(shared) %in% names(formals(reader))])
+  read <- function(channels) {
+    pick <- channel_picker(channels, channel_names)
+    parts <- withCallingHandlers(
+      do.call(reader, c(list(path, pick), settings)),
+      msgranger_error_incomplete = function(e) {
+        if (allow_incomplete) invokeRestart("msgranger_read_on")
+      }
+    )
+    seen <- attr(pick, "seen")
+    c(parts, list(source_names = seen$source[seen$index], seen = as.list(seen)))
+  }
+  parts <- naming_file(path, read(channels))
+  if (format %in% c("brainvision", "mat", "npy")) {
+    parts <- with_trigger_events(parts, read, sampling_rate)
+  }
+  parts$named <- if (!is.numeric(channels)) as.character(channels)
+  marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
+}
+
+#' Give a recording that lists no events those of its trigger channels, asked for or not
+#' @param read Function that reads some channels as parts.
+#' @noRd
+with_trigger_events <- function(parts, read, sampling_rate) {
+  triggers <- which(is_trigger_name(parts$seen$names))
+  if (length(triggers) == 0L || !all(is_mark(parts$events$label) | is_alias(parts$events))) {
+    return(parts)
+  }
+  own <- parts
+  if (!all(triggers %in% parts$seen$index)) {
+    own <- tryCatch(suppressMessages(suppressWarnings(read(triggers))), error = function(e) {
+      warn("events", "Its trigger channels give no events. ", conditionMessage(e))
+      NULL
+    })
+  }
+  if (!is.null(own)) {
+    parts$sampling_rate <- own$sampling_rate <- parts$sampling_rate %||% sampling_rate
+    parts$start <- own$start <- parts$start %||% 0
+    found <- channel_events(own, match(triggers, own$seen$index))
+    parts$events <- bind_events(list(parts$events, found))
+  }
+  parts
 }
 
 detect_format <- function(path) {
   extension <- tolower(tools::file_ext(path))
+  if (!nzchar(extension)) extension <- tolower(tools::file_ext(normalizePath(path)))
   header <- c(eeg = "vhdr", dat = "vhdr", vmrk = "vhdr", fdt = "set")[extension]
   format <- c(
     edf = "edf", bdf = "edf", vhdr = "brainvision", set = "mat", mat = "mat", fif = "fif",

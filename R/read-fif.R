@@ -17,7 +17,10 @@ read_fif <- function(path, pick) {
     piece <- read_fif_part(path, pick, quiet = length(pieces) > 0L)
     pieces <- c(pieces, list(piece))
     check_allocation(sum(vapply(pieces, function(piece) length(piece$data), 0)))
-    path <- if (!is.null(piece$following)) find_companion(path, piece$following)
+    path <- if (!is.null(piece$following)) {
+      name <- piece$following
+      find_companion(path, name, name, basename(path)) %||% abort_no_companion(name)
+    }
   }
   parts <- pieces[[1L]]
   field <- function(name) unlist(lapply(pieces, `[[`, name))

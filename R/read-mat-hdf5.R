@@ -1,4 +1,4 @@
-# MATLAB's version 7.3 MAT-file, which is HDF5, as the nodes that read-mat-v5.R describes.
+# MATLAB's version 7.3 MAT-file, which is HDF5, as the nodes that read-nodes.R describes.
 
 open_mat_hdf5 <- function(path, frame) {
   need_package("hdf5r", "to read MATLAB files of version 7.3")
@@ -28,15 +28,6 @@ hdf5_owner <- function(frame) {
   }
 }
 
-need_package <- function(package, purpose) {
-  if (!requireNamespace(package, quietly = TRUE)) {
-    abort(
-      "package", "The package ", package, " is needed ", purpose, ". Install it with ",
-      "install.packages(\"", package, "\")."
-    )
-  }
-}
-
 #' Run calls to the HDF5 library, whose errors are pages long
 #' @noRd
 hdf5_call <- function(code) {
@@ -61,7 +52,7 @@ hdf5_node <- function(object, own) {
     return(list(kind = "complex", size = size))
   }
   if (object$attr_exists("MATLAB_empty") || !(numeric || class %in% c("char", "cell"))) {
-    return(list(kind = "other", size = 0))
+    return(list(kind = "other", size = 0, opaque = class == "table"))
   }
   read <- function(axis = NULL, index = NULL) hdf5_call(hdf5_values(object, axis, index))
   items <- function() hdf5_call(hdf5_items(object, own))

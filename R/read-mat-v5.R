@@ -1,11 +1,4 @@
-# MATLAB's level 5 MAT-file (save -v6 and -v7), read on demand so that only the wanted channels are
-# held in memory. Each value is a "node": a list with a `kind`, a `size` and, for
-#   numeric   read(axis, index), as in stored_array()
-#   char      text, a string for each row
-#   cell      items(), a list of nodes
-#   struct    fields, their names, and field(name), a list with a node for each element
-# Complex numbers are of kind "complex", and anything else of kind "other". A file is a struct whose
-# fields are its variables.
+# MATLAB's level 5 MAT-file (save -v6 and -v7), as the nodes that read-nodes.R describes.
 
 mat_types <- c("i1", "u1", "i2", "u2", "i4", "u4", "f4", NA, "f8", NA, NA, "i8", "u8")
 
@@ -27,11 +20,6 @@ open_mat_v5 <- function(file, endian, frame) {
     ))
   }
   mat_variables(stats::setNames(nodes, vapply(nodes, function(node) node$name %||% "", "")))
-}
-
-mat_variables <- function(nodes) {
-  nodes <- nodes[nzchar(names(nodes))]
-  list(kind = "struct", size = 1, fields = names(nodes), field = function(name) nodes[name])
 }
 
 #' Read an element's tag: its `type`, its size in `bytes`, where its data are and where it ends
@@ -78,7 +66,7 @@ mat_node <- function(file, element) {
   kind <- c("cell", "struct", "other", "char", "other", rep("numeric", 10L))[flags %% 256]
   complex <- isTRUE(flags %/% 2048 %% 2 == 1)
   if (length(head) < 3L || !isTRUE(kind %in% c("cell", "struct", "char", "numeric"))) {
-    return(list(kind = "other", size = 0))
+    return(list(kind = "other", size = 0, opaque = isTRUE(flags %% 256 %in% c(3, 17))))
   }
   size <- mat_numbers(file, head[[2L]])
   node <- list(
@@ -151,7 +139,62 @@ mat_struct <- function(file, element, limit, size) {
     own <- rep_len(seq_along(fields) == match(name, fields), length(elements))
     lapply(elements[own], mat_node, file = file)
   }
-  list(fields = fields, field = field)
+  values <- NULL
+  scalars <- function(name) {
+    values <<- values %||% mat_scalars(file, listing$end, limit, prod(size) * length(fields))
+    values(seq(match(name, fields), by = length(fields), length.out = prod(size)))
+  }
+  list(fields = fields, field = field, scalars = if (prod(size) > 1) scalars)
+}
+
+#' Make a function that gives `mat_scalar()` of some of `n` elements that follow each other
+#'
+#' A list of events has tens of thousands of elements. So single numbers are decoded together, and
+#' any other small element only once, however often it comes.
+#' @noRd
+mat_scalars <- function(file, at, limit, n) {
+  bytes <- read_bytes(file, at, max(limit - at, 0))
+  words <- readBin(bytes, "integer", length(bytes) %/% 4L, endian = file$endian)
+  starts <- mat_word_starts(words, n)
+  function(positions) {
+    start <- starts[positions]
+    word <- function(i) words[start + i]
+    # After the tag come the flags (words 2-5), two dimensions (6-9), no name (10-11) and the data.
+    type <- mat_types[match(word(12L) %% 65536L, seq_along(mat_types))]
+    offset <- ifelse(word(12L) >= 65536L, 52, 56)
+    single <- word(4L) %% 256L %in% 6:15 & word(4L) %/% 2048L %% 2L == 0L & word(7L) == 8L &
+      word(8L) == 1L & word(9L) == 1L & word(10L) == 1L & word(11L) == 0L &
+      offset + type_width(type) <= 8 + word(1L)
+    values <- vector("list", length(start))
+    for (own in split(which(single), type[which(single)])) {
+      places <- outer(seq_len(type_width(type[own[1L]])), 4 * (start[own] - 1) + offset[own], "+")
+      values[own] <- decode_numbers(bytes[places], type[own[1L]], file$endian)
+    }
+    rest <- start[!single %in% TRUE]
+    keys <- vapply(rest, function(i) {
+      size <- words[i + 1L]
+      if (size > 400L) as.character(i) else paste(words[i + 0:(size %/% 4L + 2L)], collapse = " ")
+    }, "")
+    distinct <- lapply(rest[!duplicated(keys)], function(i) {
+      mat_scalar(mat_node(file, mat_element(file, at + 4 * (i - 1), limit)))
+    })
+    replace(values, !single %in% TRUE, distinct[match(keys, unique(keys))])
+  }
+}
+
+mat_word_starts <- function(words, n) {
+  fault <- "a structure does not fit its dimensions"
+  if (2 * n > length(words)) abort_corrupt(fault)
+  starts <- numeric(n)
+  at <- 1
+  for (i in seq_len(n)) {
+    size <- words[at + 1]
+    if (is.na(size) || size < 0L) abort_corrupt(fault)
+    starts[i] <- at
+    at <- at + 2 + 2 * ceiling(size / 8)
+  }
+  if (at - 1 != length(words) || !all(words[starts] %in% 14L)) abort_corrupt(fault)
+  starts
 }
 
 #' Decompress a variable a chunk at a time

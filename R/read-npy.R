@@ -27,10 +27,10 @@ read_npy <- function(path, pick, sampling_rate = NULL, dims = NULL) {
   size <- stated_count(shape, "a dimension", 0, length(shape))
   # An array in C order is the reversed array in Fortran order.
   stored_order <- if (entry("fortran_order", "(True|False)") == "True") identity else rev
-  stored <- stored_array(
-    file, header_at + header_bytes, stored_order(size), substring(type, 2L),
+  dims <- stored_order(stored_dims(size, dims, sampling_rate))
+  stored <- stored_signals(
+    file, header_at + header_bytes, stored_order(size), dims, substring(type, 2L),
     if (startsWith(type, ">")) "big" else "little"
   )
-  dims <- stored_dims(size, dims, sampling_rate)
-  list(data = plain_array(stored, pick, stored_order(dims)))
+  list(data = plain_array(stored, pick, dims))
 }

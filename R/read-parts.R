@@ -1,7 +1,16 @@
-# What the readers share. Each reader gives "parts": a list that epochs_from_parts() takes.
+# What the readers share. Each reader gives "parts": a list that marked_epochs() takes.
 
 abort_corrupt <- function(...) {
   abort("corrupt", "It is damaged or in another format: ", ..., ". Copy or export it again.")
+}
+
+need_package <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort(
+      "package", "The package ", package, " is needed ", purpose, ". Install it with ",
+      "install.packages(\"", package, "\")."
+    )
+  }
 }
 
 #' Check the numbers that a file states
@@ -72,6 +81,15 @@ check_channel_count <- function(n) {
   if (n > 1e5) abort("limit", "It would have ", big_number(n), " channels; the limit is 100,000.")
 }
 
+check_gains <- function(gain, channels) {
+  if (!all(is.finite(gain))) {
+    abort(
+      "corrupt", "It states no valid calibration of ", enumerate(channels[!is.finite(gain)]),
+      ". Name only other channels in `channels`, or export the file again."
+    )
+  }
+}
+
 #' Microvolts in each of some units; `NA` for a unit that is not a voltage
 #' @noRd
 microvolts_in <- function(units) {
@@ -84,56 +102,40 @@ microvolts_in <- function(units) {
 #' @param data Array, time x channel x trial.
 #' @param units Character vector: each channel's unit after `gain`; `NA` or `""` if unknown.
 #' @param gain Numbers by which to multiply each channel.
-#' @return Parts: `data` and `units`.
+#' @return Parts: `data` and `units`; and each channel's gain in `steps` and its factor to
+#'   microvolts in `unit_factors`, by which trigger codes are recovered.
 #' @noRd
 calibrate <- function(data, units, gain = 1) {
   units <- rep_len(units, dim(data)[2L])
   factor <- microvolts_in(units)
-  gain <- gain * ifelse(is.na(factor), 1, factor)
-  for (channel in which(gain != 1)) data[, channel, ] <- data[, channel, ] * gain[channel]
-  list(data = data, units = ifelse(is.na(factor), units, "uV"))
+  known <- !is.na(factor)
+  factor[!known] <- 1
+  scale <- gain * factor
+  for (channel in which(scale != 1)) data[, channel, ] <- data[, channel, ] * scale[channel]
+  list(
+    data = data, units = replace(units, known, "uV"), unit_factors = factor,
+    steps = rep_len(ifelse(gain == 1, 0, gain), length(units))
+  )
 }
 
-#' Give events their trials and times from their positions in trials laid end to end
-#' @param position Numbers: samples, counted from 0.
-#' @param parts Parts with `data`, `sampling_rate` and `start`.
-#' @param trial Numbers: each event's trial, or `NA` where the position decides.
+#' Turn a list of single values and `NULL`s into numbers, or into text if any is text
 #' @noRd
-events_at <- function(position, label, parts, trial = rep(NA, length(position))) {
-  size <- dim(parts$data)
-  trial <- ifelse(is.na(trial), pmax(floor((position + 0.5) / size[1L]), 0) + 1, trial)
-  if (size[3L] == 1L) trial[] <- 1
-  time <- parts$start + (position - (trial - 1) * size[1L]) / parts$sampling_rate
-  valid <- is.finite(time) & trial %in% seq_len(size[3L])
-  new_events(trial[valid], time[valid], label[valid])
-}
-
-#' Each trial's condition: the label of its event nearest to time 0, if all have one there
-#' @noRd
-locking_labels <- function(parts) {
-  n <- dim(parts$data)[3L]
-  events <- parts$events
-  distance <- abs(as.numeric(events$time)) * parts$sampling_rate
-  locking <- which(distance < 1 & !is_mark(events$label))
-  locking <- locking[order(distance[locking])]
-  first <- locking[match(seq_len(n), events$trial[locking])]
-  if (n > 1L && !anyNA(first)) events$label[first]
-}
-
-#' Blank the first sample after each join, so that no lag reaches across it
-#' @noRd
-break_at_boundaries <- function(parts) {
-  joins <- is_join(parts$events$label)
-  sample <- ceiling((parts$events$time[joins] - parts$start) * parts$sampling_rate - 0.25) + 1
-  inside <- which(sample > 1 & sample <= dim(parts$data)[1L])
-  trial <- parts$events$trial[joins]
-  inside <- inside[!duplicated(cbind(sample, trial)[inside, , drop = FALSE])]
-  for (join in inside) parts$data[sample[join], , trial[join]] <- NA
-  if (length(inside) > 0L) {
-    inform(
-      "boundary", "The recording has ", count_of(length(inside), "break"), " of unknown length. ",
-      "The first sample after each is now NA, so that no lag reaches across it."
-    )
+values_column <- function(values) {
+  if (is.atomic(values) && !is.null(values)) {
+    return(values)
   }
-  parts
+  text <- vapply(values, is.character, NA)
+  known <- lengths(values) == 1L & !vapply(values, is.list, NA)
+  column <- rep(NA, length(values))
+  column[known & !text] <- c(logical(), unlist(values[known & !text]))
+  if (any(text)) column <- replace(as_labels(column), known & text, unlist(values[known & text]))
+  column
+}
+
+#' Turn a list of named lists into a list of columns
+#' @noRd
+rows_to_columns <- function(rows) {
+  names <- setdiff(unlist(lapply(rows, names)), "")
+  check_allocation(c(length(rows), length(names)), sum(lengths(rows)))
+  lapply(stats::setNames(nm = names), function(name) values_column(lapply(rows, `[[`, name)))
 }

@@ -14,6 +14,7 @@ read_table <- function(path, pick, sampling_rate = NULL, time_unit = NULL, colum
       state$layout <- wanted_layout(state$dialect$layout, pick)
     }
     rows <- rows[rows$line >= state$dialect$first_line, ]
+    if (attr(lines, "last")) rows <- without_cut_row(rows, state$dialect)
     state$blank <- c(state$blank, rows$line[which(diff(rows$line) > 1)[1L]] + 1)
     table <- keep_wanted_rows(parse_rows(rows, state$dialect, state$layout), state, pick)
     state$values <- sum(state$values, lengths(table[-length(table)]))
@@ -33,6 +34,22 @@ read_table <- function(path, pick, sampling_rate = NULL, time_unit = NULL, colum
   }
   table <- settle_constants(table, state$layout, state$dialect$decimal)
   table_parts(table, state$layout, pick, sampling_rate, time_unit, state$channels)
+}
+
+#' Refuse or drop a last row that lacks cells
+#' @noRd
+without_cut_row <- function(rows, dialect) {
+  last <- nrow(rows)
+  found <- split_cells(rows$text[last], dialect$separator)$widths
+  if (!isTRUE(found < dialect$width)) {
+    return(rows)
+  }
+  cause <- paste0(
+    "Line ", rows$line[last], " has ", count_of(found, "cell"), ", but the table has ",
+    dialect$width, ", so the file seems to be cut short."
+  )
+  refuse_incomplete(cause, "the rows before it", "table")
+  rows[-last, ]
 }
 
 #' Choose the signals to parse; while some may prove to be metadata, positions mean nothing yet

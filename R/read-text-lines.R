@@ -2,7 +2,8 @@
 
 #' Apply a function to each chunk of a file's lines
 #' @param path String: the file.
-#' @param action Function of the lines, whose attribute `numbers` has their line numbers.
+#' @param action Function of the lines, whose attribute `numbers` has their line numbers, and
+#'   `last` says whether they end the file.
 #' @param encoding String, or `NULL` to detect it.
 #' @param quiet Flag: whether to take Windows-1252 without a warning.
 #' @return List of the results.
@@ -26,7 +27,8 @@ map_lines <- function(path, action, encoding = NULL, quiet = FALSE) {
       )
       quiet <- TRUE
     }
-    lines <- structure(repair_utf8(lines), numbers = done + seq_along(lines))
+    last <- offset >= file$size
+    lines <- structure(repair_utf8(lines), numbers = done + seq_along(lines), last = last)
     results[[length(results) + 1L]] <- action(lines)
     done <- done + length(lines)
   }

@@ -37,7 +37,8 @@ also have \code{start}, \code{condition}, \code{events} and \code{metadata};
 \item{start}{Number: the time of each trial's first sample, in seconds. By default it is what
 \code{x} states, or 0.}
 
-\item{...}{Passed between methods; an unknown argument is an error.}
+\item{...}{Passed between methods; an unknown argument is an error. A data frame and the objects
+of eegUtils and eeguana also take \code{keep_bad}, as in \code{\link[=read_epochs]{read_epochs()}}.}
 
 \item{dims}{Character vector: the order of the array's dimensions, such as
 \code{c("trial", "channel", "time")}. By default it is taken from \code{names(dimnames(x))}, or else it

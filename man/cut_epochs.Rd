@@ -11,7 +11,8 @@ cut_epochs(x, events = NULL, window)
 
 \item{events}{Where to cut:
 \itemize{
-\item a character vector of labels in \code{x$events}. Spaces need not match, so \code{"S1"} finds \code{"S  1"};
+\item a character vector of labels in \code{x$events}. Spaces need not match, so \code{"S1"} finds \code{"S  1"}.
+The other names in \code{x$aliases}, such as \code{"Stimulus/S1"}, work too;
 \item a numeric vector of times in seconds. Whole numbers that are all labels in \code{x$events} are taken
 as labels, with a message;
 \item a data frame with \code{time} in seconds, such as some rows of \code{x$events}. It may have a \code{label} (or

@@ -24,7 +24,7 @@ call then resumes where it stopped, with the seed of its first run. Changed data
 are analysed afresh, and nothing in the folder is overwritten.}
 
 \item{channels}{Channel names to use when \code{pairs} is \code{NULL} or \code{"all"}. The default is all but
-trigger channels.}
+trigger channels and bad channels.}
 
 \item{...}{Other arguments of \code{\link[=msgranger]{msgranger()}}, by name.}
 

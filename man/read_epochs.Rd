@@ -17,7 +17,9 @@ read_epochs(
   time_unit = NULL,
   columns = NULL,
   decimal = NULL,
-  encoding = NULL
+  encoding = NULL,
+  keep_bad = FALSE,
+  allow_incomplete = FALSE
 )
 }
 \arguments{
@@ -32,7 +34,7 @@ with the file.}
 file states, or 0.}
 
 \item{...}{\code{condition}, \code{events}, \code{triggers} and \code{metadata}, as in \code{\link[=as_epochs]{as_epochs()}}. They replace
-the file's.}
+the file's, and describe all of its trials, also those that are marked bad.}
 
 \item{format}{String from the table below. By default the extension decides.}
 
@@ -43,7 +45,8 @@ refers to these.}
 \code{c("trial", "channel", "time")}. Without it, an array whose first dimension is the longest is
 read as time x channel x trial, with a warning, and any other is refused.}
 
-\item{variable}{String: the variable to read from a \code{.mat} or \code{.rda} file that has several.}
+\item{variable}{String: the variable to read from a file that has several. One inside a
+structure is found by its name, or by a path such as \code{"s.lfp"}.}
 
 \item{time_unit}{String: the unit of the time column, \code{"s"}, \code{"ms"}, \code{"us"} or \code{"samples"}. By
 default the column's name or \code{sampling_rate} decides. Failing that, steps of up to 0.1 are
@@ -57,6 +60,11 @@ in \code{c(time = "Zeit", trial = "rep")}. The roles are \code{time}, \code{tria
 
 \item{encoding}{String: a table's encoding, as \code{\link[=iconv]{iconv()}} names it. UTF-8 and UTF-16 are detected;
 other text is read as Windows-1252, with a warning.}
+
+\item{keep_bad}{Flag: whether to keep every sample, trial and channel, whatever the file marks.}
+
+\item{allow_incomplete}{Flag: whether to read what is there, with a warning, of a recording that
+was cut short or lacks its marker file.}
 }
 \value{
 Epochs: see \link{epochs} for their methods.
@@ -82,8 +90,10 @@ which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
 MATLAB files of version 7.3 need the hdf5r package. R's own formats can hold code, so read only
 those that you trust.
 
-A gap in time becomes \code{NA}. Where a file joins two stretches without saying how much time lies
-between them, the first sample after the join becomes \code{NA}.
+What the file marks as bad is left out, with a message. A bad stretch becomes a gap of \code{NA}, a
+trial that is marked or touches a bad stretch is dropped, and a bad channel is analysed only if
+you name it. Where a file joins two stretches without saying how much time lies between them, the
+first sample after the join becomes \code{NA}. \code{vignette("formats")} says what is read of each format.
 
 At most \code{getOption("msgranger.max_values", 2^28)} values (2 GiB) are read.
 }

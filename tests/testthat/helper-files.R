@@ -16,6 +16,27 @@ real_file <- function(...) {
   file.path(folder, ...)
 }
 
+case_file <- function(name) testthat::test_path("fixtures", "cases", name)
+
+read_quietly <- function(...) suppressMessages(read_epochs(...))
+
+gaps_in <- function(x, channel = 1L) which(is.na(as.array(x)[, channel, 1L]))
+
+# A file of which a part is missing is refused, and the error's advice reads the rest.
+read_incomplete <- function(path, ...) {
+  expect_refusal(read_epochs(path, ...), "incomplete", "`allow_incomplete = TRUE`")
+  testthat::expect_warning(
+    x <- read_epochs(path, ..., allow_incomplete = TRUE),
+    class = "msgranger_warning_incomplete"
+  )
+  x
+}
+
+shorten <- function(path, bytes) {
+  writeBin(utils::head(file_bytes(path), -bytes), path)
+  path
+}
+
 expect_refusal <- function(code, kind, text = NULL) {
   condition <- testthat::expect_error(code, class = paste0("msgranger_error_", kind))
   if (!is.null(text)) testthat::expect_match(conditionMessage(condition), text, fixed = TRUE)
@@ -86,7 +107,7 @@ write_brainvision <- function(values, markers = character(), common = character(
   ))
   put_file(name = "x.vmrk", beside = path, c(
     "Brain Vision Data Exchange Marker File, Version 1.0", "[Marker Infos]",
-    sprintf("Mk%d=%s,1,0", seq_along(markers), markers)
+    sprintf("Mk%d=%s,1,0", seq_along(markers), markers) # a marker may give its own size and channel
   ))
   path
 }

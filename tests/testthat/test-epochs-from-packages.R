@@ -30,3 +30,20 @@ test_that("an eeguana object has sample 1 at time 0", {
   expect_identical(x$events, data.frame(trial = 2L, time = 0.004, label = "Stimulus"))
   expect_refusal(as_epochs(structure(list(), class = "eeg_lst")), "argument")
 })
+
+test_that("eeguana's marks and its table of segments are kept", {
+  samples <- function(x) structure(x, class = "sample_int", sampling_rate = 250)
+  object <- structure(class = "eeg_lst", list(
+    .signal = list(
+      .id = rep(1:3, each = 4), .sample = samples(rep(1:4, 3)),
+      Fz = structure(1:12, class = c("channel_dbl", "numeric"))
+    ),
+    .events = list(
+      .id = 2:3, .type = c("artifact", "Bad Interval"), .description = c("minmax", "Userdefined"),
+      .initial = samples(2:3), .final = samples(3:4), .channel = c("Fz", "Cz")
+    ),
+    .segments = list(.id = 1:3, rt = c(0.3, 0.4, 0.5))
+  ))
+  expect_identical(suppressMessages(as_epochs(object))$metadata, data.frame(rt = c(0.3, 0.5)))
+  expect_identical(dim(as_epochs(object, keep_bad = TRUE))[3L], 3L)
+})

@@ -51,3 +51,35 @@ test_that("a real EDF+D file has its records at their times", {
   x <- read_epochs(real_file("formats", "edfReader", "edfPlusD.edf"), "ramp")
   expect_equal(unique(floor(time(x)[!is.na(as.array(x))])), c(0, 2, 4:9, 12, 15, 19))
 })
+
+test_that("a trigger channel may be scaled, or rest above zero", {
+  expected <- data.frame(trial = 1L, time = c(2, 5, 8), label = c("1", "2", "1"))
+  expect_identical(read_epochs(case_file("trigger_scaled.edf"))$events, expected)
+  x <- read_epochs(case_file("status_baseline.bdf"), "Fz")
+  expect_identical(x$events, expected)
+  stored <- cut_epochs(x, "65281", c(0, 0.5))
+  expect_identical(as.array(stored), as.array(cut_epochs(x, "1", c(0, 0.5))))
+})
+
+test_that("a channel without a range refuses the file only if it is a wanted signal", {
+  x <- read_epochs(case_file("trigger_empty_range.edf"))
+  expect_identical(default_channels(x), c("Fz", "Cz"))
+  bytes <- file_bytes(write_edf(edf_signal_list(values)))
+  path <- put_file(replace(bytes, 256L + 3L * 128L + 1:8, charToRaw("-2000   ")), "x.edf")
+  expect_refusal(read_epochs(path), "corrupt", "`channels`")
+  expect_identical(colnames(read_epochs(path, c("Cz", "Pz"))), c("Cz", "Pz"))
+})
+
+test_that("the whole records of a file that is cut short can be read", {
+  expect_identical(dim(read_incomplete(case_file("one_record_short.edf"))), c(1000L, 2L, 1L))
+})
+
+test_that("annotations mark bad stretches and joins", {
+  notes <- c("+0.25\u00150.5\u0014bad blink\u0014", "+1.5\u0014EDGE boundary\u0014", "")
+  notes[3L] <- "+2\u00150.25\u0014BAD_pop@@Cz\u0014|+2.5\u0014bad\u0014"
+  x <- read_quietly(write_edf(edf_signal_list(values), onsets = 0:2, notes = notes))
+  expect_identical(gaps_in(x, "Fz"), c(3:6, 13L))
+  expect_identical(gaps_in(x, "Cz"), c(3:6, 13L, 17:18))
+  # A word without a duration is a stimulus.
+  expect_identical(cut_epochs(x, window = c(0, 0.25))$condition, "bad")
+})

@@ -16,3 +16,9 @@ test_that("a bare array asks for what it lacks", {
   expect_refusal(read_epochs(write_npy(array(0, c(4, 3, 24))), sampling_rate = 250), "dims")
   expect_refusal(read_epochs(write_npy(diag(2), "|O"), sampling_rate = 250), "unsupported")
 })
+
+test_that("the whole trials of a file that is cut short can be read", {
+  path <- shorten(write_npy(sample_values(24L, 4L)), 100L)
+  x <- read_incomplete(path, sampling_rate = 250, dims = array_dims)
+  expect_identical(unname(as.array(x)), unname(sample_values(24L, 4L)[, , 1:3]))
+})

@@ -84,3 +84,9 @@ test_that("complex values are named as such, as R and NumPy write them", {
   from_numpy <- rep(" (1.5e+00+2.0e-01j), (-1.0e+00-3.0e+00j)", 20L)
   expect_refusal(read_epochs(put_file(from_numpy, "x.csv"), sampling_rate = 100), "complex")
 })
+
+test_that("the whole rows of a table that is cut short can be read", {
+  table <- data.frame(time = 0:23 / 250, sample_values()[, , 1L])
+  x <- read_incomplete(shorten(put_file(table_lines(table), "x.csv"), 8L))
+  expect_identical(as.array(x), sample_values()[1:23, , , drop = FALSE])
+})

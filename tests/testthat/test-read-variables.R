@@ -1,0 +1,45 @@
+values <- sample_values(24L, 2L)
+
+test_that("a plain array takes the times beside it, and one of several must be named", {
+  path <- write_mat(list(a = values, b = -values, times = (-2:21) * 4))
+  expect_refusal(read_epochs(path), "variable", "\"a\", \"b\"")
+  x <- read_epochs(path, variable = "b", dims = array_dims, time_unit = "ms")
+  expect_equal(unname(as.array(x)), unname(-values))
+  expect_equal(time(x), (-2:21) / 250)
+  expect_refusal(read_epochs(path, NULL, 250, variable = "a", dims = rev(array_dims)), "dims")
+  nested <- write_mat(list(s = list(eeg = values, Fs = 250)))
+  expect_identical(frequency(read_epochs(nested, dims = array_dims)), 250)
+})
+
+test_that("the real bare array asks for what it lacks", {
+  path <- real_file("formats", "rat_plain_array.mat")
+  expect_refusal(read_epochs(path), "sampling_rate", "601 x 15 x 34")
+  expect_identical(dim(read_epochs(path, 1:2, 2000, dims = array_dims)), c(601L, 2L, 34L))
+})
+
+test_that("a cell array of matrices is read as trials", {
+  path <- case_file("cell_trials.mat")
+  expect_warning(x <- read_epochs(path), "c(\"channel\", \"time\")", fixed = TRUE)
+  expect_identical(c(dim(x), frequency(x)), c(100, 2, 4, 100))
+  trials <- list(values[1:2, , 1L], values[, , 2L])
+  path <- write_mat(list(trials = trials, fs = 250, labels = as.list(colnames(values))))
+  x <- suppressWarnings(read_epochs(path))
+  expect_identical(as.array(x), replace(values, outer(3:24, 24L * 0:2, "+")[TRUE], NA))
+  expect_identical(read_epochs(path, dims = array_dims), x)
+  expect_refusal(read_epochs(path, dims = c("channel", "time")), "dims", "same channels")
+  path <- write_mat(list(trials = trials, fs = 250, answers = diag(3)))
+  expect_refusal(read_epochs(path), "variable", "\"trials\", \"answers\"")
+})
+
+test_that("an array inside structures is found by its name or its path", {
+  path <- case_file("nested.mat")
+  expect_refusal(read_epochs(path), "variable", "\"s.lfp\", \"s.behaviour\"")
+  read <- function(variable) read_epochs(path, variable = variable, dims = c("time", "channel"))
+  expect_identical(c(ncol(read("lfp")), frequency(read("lfp"))), c(2, 100))
+  expect_identical(read("s.lfp"), read("lfp"))
+  nested <- function(lfp) list(b = list(lfp = lfp))
+  path <- write_mat(list(fs = 250, a = nested(diag(3)), c = nested(-diag(3))))
+  expect_refusal(read("lfp"), "variable", "\"a.b.lfp\", \"c.b.lfp\"")
+  expect_equal(as.array(read("c$b$lfp"))[1L], -1)
+  expect_refusal(read("eeg"), "argument", "\"a.b.lfp\"")
+})
