@@ -20,7 +20,7 @@ reference:
   - title: Choose and fit a model
     contents: [select_order, fit_bss, msgranger_fit, bss_priors, vb_control]
   - title: Test and describe links
-    contents: [cluster_test, granger, granger_spectrum, window_granger]
+    contents: [cluster_test, lead_test, granger, granger_spectrum, window_granger]
   - title: Check a result
     contents: [diagnose, reversal_control]
   - title: Compare conditions and groups

@@ -69,6 +69,22 @@ core_largest_root <- function(lags) {
     .Call(`_msgranger_core_largest_root`, lags)
 }
 
+core_lead_test <- function(problem, pairs, plan, scheme, runner) {
+    .Call(`_msgranger_core_lead_test`, problem, pairs, plan, scheme, runner)
+}
+
+core_lag_test <- function(problem, pairs, plan, scheme, runner) {
+    .Call(`_msgranger_core_lag_test`, problem, pairs, plan, scheme, runner)
+}
+
+core_subject_leads <- function(problem, pairs, plan, runner) {
+    .Call(`_msgranger_core_subject_leads`, problem, pairs, plan, runner)
+}
+
+core_group_lead_test <- function(values, design, plan, runner) {
+    .Call(`_msgranger_core_group_lead_test`, values, design, plan, runner)
+}
+
 core_error_filter <- function(values, order) {
     .Call(`_msgranger_core_error_filter`, values, order)
 }

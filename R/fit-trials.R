@@ -4,7 +4,8 @@
 #' @param x Epochs of two or more trials.
 #' @return `NULL` if subtracting the plain mean over trials is all that they need. Otherwise a list:
 #'   the `data`, in the epochs' layout and units; the `groups` of trials that each lost their own
-#'   mean; and the `steps` that were taken, in words.
+#'   mean; the `steps` that were taken, in words; and, like `data`, the `departures` of each trial's
+#'   own response from that mean, if they were removed too.
 #' @noRd
 independent_trials <- function(x) {
   groups <- response_groups(x)
@@ -14,19 +15,20 @@ independent_trials <- function(x) {
   # of coupling brings, and taking that out would show the link in reverse.
   evidence <- vapply(channels, function(channel) channel$variation$evidence %||% 0, 0)
   varies <- evidence > 0 & sum(evidence > 0) > 1L & max(evidence) > 2.5
-  for (i in which(varies)) series[[i]] <- series[[i]] - channels[[i]]$variation$departures
+  departures <- Map(function(channel, varies) {
+    if (varies) channel$variation$departures else 0 * channel$series
+  }, channels, varies)
+  series <- Map(`-`, series, departures)
   loud <- Reduce(`|`, lapply(channels, `[[`, "loud"))
   # A loud trial is not mixed into the others.
   whitener <- trial_whitener(
     lapply(series, function(values) values[, !loud, drop = FALSE]),
     match(groups[!loud], unique(groups[!loud]))
   )
-  if (!is.null(whitener)) {
-    series <- lapply(series, function(values) {
-      quiet <- values[, !loud]
-      values[, !loud] <- gaps_to_zero(quiet) %*% whitener + 0 * quiet
-      values
-    })
+  whiten <- function(values) {
+    quiet <- values[, !loud]
+    if (!is.null(whitener)) values[, !loud] <- gaps_to_zero(quiet) %*% whitener + 0 * quiet
+    values
   }
   steps <- c(
     describe_groups(x, groups), describe_artefacts(x, channels, loud),
@@ -35,7 +37,12 @@ independent_trials <- function(x) {
     },
     if (!is.null(whitener)) "trials made uncorrelated, since they shared their noise"
   )
-  if (length(steps) > 0L) list(data = series_array(series, x), groups = groups, steps = steps)
+  if (length(steps) > 0L) {
+    list(
+      data = series_array(lapply(series, whiten), x), groups = groups, steps = steps,
+      departures = if (any(varies)) series_array(lapply(departures, whiten), x)
+    )
+  }
 }
 
 #' Take a channel's artefacts and evoked responses out

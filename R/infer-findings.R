@@ -29,7 +29,7 @@
 #' clusters. The estimates are made from its fit, and there is no `begun_by`. [update()] runs the
 #' present tests on the same trials.
 #'
-#' @param x The result of [msgranger()], [msgranger_study()] or a cluster test.
+#' @param x The result of [msgranger()], [msgranger_study()], [lead_test()] or a cluster test.
 #' @param ... Not used.
 #' @return A data frame with these columns.
 #'
@@ -89,6 +89,16 @@ findings.msgranger_clusters <- function(x, ...) {
     strength = found$effect[ifelse(is.na(banded), first, banded)], p_value = found$p_value[first]
   )
   renumber(table[order(match_links(table, x$links), table$start, table$low_hz), ])
+}
+
+#' @rdname findings
+#' @export
+findings.msgranger_leads <- function(x, ...) {
+  check_dots_empty(...)
+  table <- lead_findings(significant_clusters(check_leads(x)))
+  # A difference in the lead does not say that either channel leads.
+  table$leads[] <- if (x$difference) NA else TRUE
+  table
 }
 
 #' @rdname findings

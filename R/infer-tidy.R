@@ -50,6 +50,10 @@ tidy.msgranger_clusters <- tidy_table
 
 #' @rdname msgranger_tidiers
 #' @export
+tidy.msgranger_leads <- tidy_table
+
+#' @rdname msgranger_tidiers
+#' @export
 tidy.msgranger_result <- tidy_table
 
 #' @rdname msgranger_tidiers
@@ -82,9 +86,15 @@ glance.msgranger_selection <- function(x, ...) {
 
 #' @rdname msgranger_tidiers
 #' @export
-glance.msgranger_clusters <- function(x, ...) {
+glance.msgranger_clusters <- function(x, ...) glance_test(check_clusters(x))
+
+#' @rdname msgranger_tidiers
+#' @export
+glance.msgranger_leads <- function(x, ...) glance_test(check_leads(x))
+
+glance_test <- function(x) {
   data.frame(
-    n_clusters = nrow(check_clusters(x)$table), n_significant = nrow(significant_clusters(x)),
+    n_clusters = nrow(x$table), n_significant = nrow(significant_clusters(x)),
     p.value = min(1, x$table$p_value), level = x$level, family = x$family,
     n_permutations = x$n_permutations
   )

@@ -4,6 +4,7 @@
 \alias{findings}
 \alias{findings.msgranger_result}
 \alias{findings.msgranger_clusters}
+\alias{findings.msgranger_leads}
 \alias{findings.msgranger_study}
 \title{The effects that an analysis found}
 \usage{
@@ -13,10 +14,12 @@ findings(x, ...)
 
 \method{findings}{msgranger_clusters}(x, ...)
 
+\method{findings}{msgranger_leads}(x, ...)
+
 \method{findings}{msgranger_study}(x, ...)
 }
 \arguments{
-\item{x}{The result of \code{\link[=msgranger]{msgranger()}}, \code{\link[=msgranger_study]{msgranger_study()}} or a cluster test.}
+\item{x}{The result of \code{\link[=msgranger]{msgranger()}}, \code{\link[=msgranger_study]{msgranger_study()}}, \code{\link[=lead_test]{lead_test()}} or a cluster test.}
 
 \item{...}{Not used.}
 }

@@ -6,6 +6,7 @@
 \alias{tidy.msgranger_selection}
 \alias{tidy.msgranger_granger}
 \alias{tidy.msgranger_clusters}
+\alias{tidy.msgranger_leads}
 \alias{tidy.msgranger_result}
 \alias{tidy.msgranger_spectrum}
 \alias{tidy.msgranger_diagnosis}
@@ -13,6 +14,7 @@
 \alias{glance.msgranger_fit}
 \alias{glance.msgranger_selection}
 \alias{glance.msgranger_clusters}
+\alias{glance.msgranger_leads}
 \alias{glance.msgranger_result}
 \title{Tidy tables and one-row summaries}
 \usage{
@@ -23,6 +25,8 @@
 \method{tidy}{msgranger_granger}(x, ...)
 
 \method{tidy}{msgranger_clusters}(x, ...)
+
+\method{tidy}{msgranger_leads}(x, ...)
 
 \method{tidy}{msgranger_result}(x, ...)
 
@@ -37,6 +41,8 @@
 \method{glance}{msgranger_selection}(x, ...)
 
 \method{glance}{msgranger_clusters}(x, ...)
+
+\method{glance}{msgranger_leads}(x, ...)
 
 \method{glance}{msgranger_result}(x, ...)
 }

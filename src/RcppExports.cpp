@@ -225,6 +225,60 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_lead_test
+Rcpp::List core_lead_test(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan, const Rcpp::List& scheme, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_lead_test(SEXP problemSEXP, SEXP pairsSEXP, SEXP planSEXP, SEXP schemeSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pairs(pairsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scheme(schemeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lead_test(problem, pairs, plan, scheme, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_lag_test
+std::vector<double> core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan, const Rcpp::List& scheme, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_lag_test(SEXP problemSEXP, SEXP pairsSEXP, SEXP planSEXP, SEXP schemeSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pairs(pairsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type scheme(schemeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lag_test(problem, pairs, plan, scheme, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_subject_leads
+Rcpp::NumericMatrix core_subject_leads(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_subject_leads(SEXP problemSEXP, SEXP pairsSEXP, SEXP planSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type pairs(pairsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_subject_leads(problem, pairs, plan, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_group_lead_test
+Rcpp::List core_group_lead_test(const Rcpp::List& values, const Rcpp::List& design, const Rcpp::List& plan, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_group_lead_test(SEXP valuesSEXP, SEXP designSEXP, SEXP planSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_group_lead_test(values, design, plan, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_error_filter
 Rcpp::NumericVector core_error_filter(const Rcpp::NumericMatrix& values, int order);
 RcppExport SEXP _msgranger_core_error_filter(SEXP valuesSEXP, SEXP orderSEXP) {
@@ -386,6 +440,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_frequency_test", (DL_FUNC) &_msgranger_core_frequency_test, 4},
     {"_msgranger_core_effects", (DL_FUNC) &_msgranger_core_effects, 6},
     {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
+    {"_msgranger_core_lead_test", (DL_FUNC) &_msgranger_core_lead_test, 5},
+    {"_msgranger_core_lag_test", (DL_FUNC) &_msgranger_core_lag_test, 5},
+    {"_msgranger_core_subject_leads", (DL_FUNC) &_msgranger_core_subject_leads, 4},
+    {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
     {"_msgranger_core_error_filter", (DL_FUNC) &_msgranger_core_error_filter, 2},
     {"_msgranger_core_apply_filter", (DL_FUNC) &_msgranger_core_apply_filter, 2},
     {"_msgranger_core_smooth", (DL_FUNC) &_msgranger_core_smooth, 6},

@@ -10,20 +10,14 @@ namespace {
 // units of the mean excess gives every test about the same share of the family's error. Unlike
 // ranks, such scores do not tie when there are more tests than resamples. They treat all resamples
 // alike, so the test is exact whatever the tail's true shape.
-struct Tail {
-  explicit Tail(Vector masses) {
-    const Index above = std::max<Index>(masses.size() / 5, 1);
-    const Index rank = std::max<Index>(masses.size() - above - 1, 0);
-    std::nth_element(masses.data(), masses.data() + rank, masses.data() + masses.size());
-    origin = masses(rank);
-    unit = masses.tail(above).mean() - origin;
-    if (!(unit > 1e-6 * origin)) unit = std::max(origin, 1.0);
-  }
-  double score(double mass) const { return (mass - origin) / unit; }
-
-  double origin;
-  double unit;
-};
+Tail estimate_tail(Vector masses) {
+  const Index above = std::max<Index>(masses.size() / 5, 1);
+  const Index rank = std::max<Index>(masses.size() - above - 1, 0);
+  std::nth_element(masses.data(), masses.data() + rank, masses.data() + masses.size());
+  const double origin = masses(rank);
+  const double unit = masses.tail(above).mean() - origin;
+  return {origin, unit > 1e-6 * origin ? unit : std::max(origin, 1.0)};
+}
 
 template <typename Visit>
 void for_each_cluster(const Vector& statistic, double threshold, Visit visit) {
@@ -74,7 +68,7 @@ double largest_mass(const Vector& statistic, double threshold) {
   return largest;
 }
 
-ScoredClusters score_clusters(const ResampledTest& resampled) {
+ScoredClusters score_clusters(const ResampledTest& resampled, const std::vector<Tail>& given) {
   const Index bands = resampled.thresholds.size();
   const auto schemes = static_cast<Index>(resampled.null_masses.size());
   ScoredClusters scored;
@@ -88,7 +82,7 @@ ScoredClusters score_clusters(const ResampledTest& resampled) {
     std::vector<Tail> tails;
     for (Index s = 0; s < schemes; ++s) {
       const auto masses = resampled.null_masses[s].col(test);
-      const Tail& tail = tails.emplace_back(masses);
+      const Tail& tail = tails.emplace_back(given.empty() ? estimate_tail(masses) : given[test]);
       scored.null_scores[s] = scored.null_scores[s].cwiseMax(
           masses.unaryExpr([&](double mass) { return tail.score(mass); }));
     }

@@ -39,7 +39,16 @@ struct ScoredClusters {
   std::vector<Vector> null_scores;  // for each scheme, each resample's largest score
 };
 
-ScoredClusters score_clusters(const ResampledTest& resampled);
+// Where the upper tail of a test's largest mass begins, and its mean excess from there on.
+struct Tail {
+  double origin;
+  double unit;
+
+  double score(double mass) const { return (mass - origin) / unit; }
+};
+
+// The tails are estimated from the resamples, unless one is given for each test.
+ScoredClusters score_clusters(const ResampledTest& resampled, const std::vector<Tail>& given = {});
 
 }  // namespace msgranger
 
