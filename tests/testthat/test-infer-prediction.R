@@ -10,6 +10,14 @@ test_that("the strength over time and Hz is Geweke's measure", {
   expect_equal(mean(ratio), 1, tolerance = 0.15)
 })
 
+test_that("a lasting effect looks no stronger at the start, where slow terms are still short", {
+  withr::local_seed(1)
+  x <- ar_noise(150, 100, 0)
+  pair <- from_series(x = x, y = ar_noise(150, 100, 0) + 0.5 * delayed(x, 1))
+  map <- msgranger(pair, order = 1, from = "x", n_permutations = 100)$map
+  expect_equal(mean(map$strength[1:15, map$hz < 5, 1L]) / log1p(0.5^2), 1, tolerance = 0.35)
+})
+
 test_that("a delay beyond the order is found, as far as `max_delay` reaches", {
   withr::local_seed(1)
   x <- delayed_pair(0.15, rate = 200, n = 200, gain = 0.3)

@@ -106,10 +106,18 @@ class StrengthCourse {
       window_.col(i) = (-0.5 * (places - places(i)).square().min(100)).exp();
     }
     squares_ = window_.cwiseAbs2();
-    const Matrix present = Matrix::Map(link.present.data(), link.trials, blocks.times);
-    const Matrix counts = sum_blocks(present.colwise().sum(), blocks).transpose();
-    const double energy = BandPass(frequency).taps().squaredNorm();
-    unit_ = retained * energy / 2 * product(squares_, counts).array() /
+    const Matrix present =
+        Matrix::Map(link.present.data(), link.trials, blocks.times).colwise().sum();
+    // Early in the trial the terms have only their first lags, and so less energy.
+    const Vector taps = BandPass(frequency).taps().rowwise().squaredNorm();
+    Matrix energies = present;
+    double energy = 0;
+    for (Index t = 0; t < blocks.times; ++t) {
+      energies(t) *= energy;
+      if (t < taps.size()) energy += taps(t);
+    }
+    const Matrix counts = sum_blocks(present, blocks).transpose();
+    unit_ = retained / 2 * product(squares_, sum_blocks(energies, blocks).transpose()).array() /
             product(window_, counts).array().square();
     unit_ = (counts.array() > 0).select(unit_, std::numeric_limits<double>::quiet_NaN());
   }

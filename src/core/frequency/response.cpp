@@ -86,7 +86,9 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
     const double excess = spread(product(by_trial.matrix().middleCols(shifts_[f], lags), white),
                                  variance(shifts_[f]), !units.empty());
     statistics_(f) /= excess;
-    const double unit = excess * taps.squaredNorm() / (2 * count);
+    // An early stretch sees only the first lags of a slow frequency's terms.
+    const double energy = taps.rowwise().squaredNorm().dot(seen.segment(shifts_[f], lags)) + kTiny;
+    const double unit = excess * energy / (2 * count);
     shares_(f) = (statistics_(f) - 2) * unit;
     errors_(f) = std::sqrt(unit);
   }
