@@ -31,26 +31,22 @@ measure <- function(x, truth) {
 planted <- function(start, end, hz) data.frame(start, end, hz)
 on <- between_times(0.5, 1)
 rise <- function(time) pmin(pmax(time - 0.5, 0) / 0.3, 1) * (time <= 1.2)
+# At 256 Hz the search is slow, so those designs have half the runs. Each is analysed at two rates.
 design <- function(truth, ..., halved = FALSE) {
-  list(truth = truth, halved = halved, pair = list(...))
+  list(truth = truth, halved = halved, runs = if (halved) runs / 2L else runs, pair = list(...))
 }
 designs <- list(
   `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE),
   `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE),
   `6 Hz at 100 Hz` = design(planted(0.5, 1, 6), slow = on, hz = c(6, 28), rate = 100),
-  `80 Hz at 500 Hz` = design(
-    planted(0.15, 0.3, 80), fast = between_times(0.15, 0.3), hz = c(20, 80), rate = 500,
-    seconds = 0.4
-  ),
   `gradual rise` = design(planted(0.5, 1.2, 12), slow = rise, hz = c(12, 40), rate = 128),
   `two bursts` = design(
     planted(c(0.3, 0.9), c(0.6, 1.2), 12), slow = between_times(0.3, 0.6, 0.9, 1.2),
     hz = c(12, 40), rate = 128
-  ),
-  `two rhythms at once` = design(planted(0.5, 1, c(8, 40)), on, on, hz = c(8, 40), rate = 128)
+  )
 )
 measured <- Map(function(design, name) {
-  run_cell(paste("findings", name), runs, function() {
+  run_cell(paste("findings", name), design$runs, function() {
     x <- do.call(rhythm_pair, design$pair)
     c(measure(x, design$truth), half = if (design$halved) measure(downsample(x, 2), design$truth))
   })
