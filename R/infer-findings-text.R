@@ -24,12 +24,12 @@ cat_findings <- function(result, most = 12L) {
 describe_finding <- function(finding, result) {
   details <- c(
     if (!is.na(finding$peak_hz)) describe_peak(finding$peak_hz, result$fit),
-    if (!is.na(finding$delay)) paste("delay", describe_delay(finding$delay))
+    if (!is.na(finding$delay)) describe_found_delay(finding$delay, result$fit)
   )
   paste0(
     finding$from, " predicts ", finding$to, " ", describe_times(finding, result$fit$time), " ",
-    describe_frequencies(finding), " (", toString(details), if (length(details) > 0L) "; ",
-    "p = ", short_number(finding$p_value, 2L), ").",
+    describe_frequencies(finding, result$fit), " (", toString(details),
+    if (length(details) > 0L) "; ", "p = ", short_number(finding$p_value, 2L), ").",
     if (!is.na(finding$begun_by) && finding$start > result$fit$time[1L]) {
       paste0(
         " It has begun by ", round_time(finding$begun_by, result$fit$time, ceiling), " s (",
@@ -47,19 +47,35 @@ describe_times <- function(finding, time) {
   if (whole) "throughout" else paste("from", ends[1L], "to", ends[2L], "s")
 }
 
-describe_frequencies <- function(finding) {
-  if (is.na(finding$low_hz)) {
-    return("at no particular frequency")
+#' An edge at an end of the grid is where the search ended, and not where the effect does
+#' @noRd
+describe_frequencies <- function(finding, fit) {
+  edges <- c(finding$low_hz, finding$high_hz)
+  open <- at_grid_ends(edges, fit)
+  if (anyNA(edges) || all(open)) {
+    "at no particular frequency"
+  } else if (any(open)) {
+    paste("at", round_hz(edges[!open]), "Hz and", c("below", "above")[open])
+  } else {
+    paste0("at ", paste(unique(round_hz(edges)), collapse = "-"), " Hz")
   }
-  paste0("at ", paste(unique(round_hz(c(finding$low_hz, finding$high_hz))), collapse = "-"), " Hz")
 }
 
 #' A peak at an end of the grid may lie beyond it
 #' @noRd
 describe_peak <- function(peak, fit) {
-  ends <- range(frequency_search(fit)$hz)
-  beyond <- c(" or lower", " or higher")[abs(log2(peak / ends)) < 1e-6]
+  beyond <- c(" or lower", " or higher")[at_grid_ends(peak, fit)]
   paste0("peak ", round_hz(peak), " Hz", utils::head(beyond, 1L))
+}
+
+#' Two flags: whether `hz` is, or its two values are, the lowest and the highest frequency searched
+#' @noRd
+at_grid_ends <- function(hz, fit) abs(log2(hz / range(frequency_search(fit)$hz))) < 1e-6
+
+#' Any shorter delay also shows at a lag of one sample
+#' @noRd
+describe_found_delay <- function(delay, fit) {
+  paste0("delay ", describe_delay(delay), if (delay * fit$epochs$sampling_rate < 1.5) " or less")
 }
 
 #' Times with the decimals that suit the span of all `time`s, rounded by the function `towards`
@@ -158,4 +174,16 @@ frequency_facts <- function(map) {
       "; by ", map$resamples, ". The findings' p-values are corrected for all the tests together"
     ))
   }
+}
+
+#' How many findings there are, for `summary()`, whose table is that of the bands
+#' @noRd
+count_findings <- function(result) {
+  paste0(
+    count_of(nrow(findings(result)), "effect"), " significant at level ", result$clusters$level,
+    "; see findings()",
+    if (nrow(significant_clusters(result$clusters)) > 0L) {
+      ". The table below has the clusters of the test of bands alone"
+    }
+  )
 }

@@ -170,7 +170,7 @@ summary.msgranger_result <- function(object, ...) {
     Conditions = describe_conditions(object$fit),
     if (!is.null(object$selection)) selection_facts(object$selection),
     estimation_facts(object$fit), cluster_facts(object$clusters), frequency_facts(object[["map"]]),
-    diagnosis_overview(object$diagnosis)
+    diagnosis_overview(object$diagnosis), Findings = count_findings(object)
   )
   new_summary(facts, significant_clusters(object$clusters))
 }

@@ -11,7 +11,8 @@ generics::glance
 #' Use these to take a result into your own tables or figures. `tidy()` gives the same table as
 #' `as.data.frame()`, with the column names that the broom package uses: `p.value`, `std.error`,
 #' `conf.low` and `conf.high`. `glance()` gives one row that describes a fit, a search, a cluster
-#' test or a whole analysis, which is handy for a table of subjects.
+#' test or a whole analysis, which is handy for a table of subjects. For a whole analysis both
+#' describe its test of bands, except for `n_findings`; its effects are in [findings()].
 #'
 #' @param x A result of this package.
 #' @param ... Not used.
@@ -102,4 +103,6 @@ glance_test <- function(x) {
 
 #' @rdname msgranger_tidiers
 #' @export
-glance.msgranger_result <- function(x, ...) cbind(glance(check_result(x)$fit), glance(x$clusters))
+glance.msgranger_result <- function(x, ...) {
+  cbind(glance(check_result(x)$fit), glance(x$clusters), n_findings = nrow(findings(x)))
+}

@@ -5,7 +5,8 @@
 #' Draws the result of [msgranger()], with a panel for each direction. Time runs along the panel,
 #' and frequency up it on a logarithmic axis. The colour is the strength of the coupling, as Granger
 #' causality. Each of the [findings()] is outlined, from its `start` to its `end` and from `low_hz`
-#' to `high_hz`, and a dot marks its start at its peak frequency. The figure reads in grey too.
+#' to `high_hz`. A thick edge marks its start, and a dot on that edge its peak frequency, if it has
+#' one. The figure reads in grey too.
 #'
 #' The colour is a smoothed estimate, so it spreads beyond an effect, and is noisiest at the lowest
 #' frequencies and at the ends of the trial. Only what is outlined is significant. A figure travels
@@ -82,6 +83,7 @@ plot_findings <- function(result, from, to, window, events) {
       linewidth = 0.15
     ) +
     strength_fill(cells, boxes) +
+    (if (many) untested_panels(links, ends, limits)) +
     finding_layers(boxes, result$fit$time[1L], if (many) 0.6 else 1) +
     (if (!many) quiet_labels(links[!links$link %in% boxes$link, ], ends, limits)) +
     ggplot2::scale_y_log10(
@@ -141,8 +143,6 @@ finding_boxes <- function(table, links, ends, limits) {
   table$end <- pmin(table$end, ends[2L])
   table$low_hz <- pmax(table$low_hz, limits[1L] * 1.03, na.rm = TRUE)
   table$high_hz <- pmin(table$high_hz, limits[2L] / 1.03, na.rm = TRUE)
-  middle <- sqrt(table$low_hz * table$high_hz)
-  table$peak_hz <- ifelse(is.na(table$peak_hz), middle, table$peak_hz)
   table
 }
 
@@ -159,10 +159,10 @@ strength_fill <- function(cells, boxes) {
   noise <- stats::quantile(c(0, cells$strength[quiet]), 0.99, names = FALSE)
   found <- max(boxes$strength, 0, na.rm = TRUE)
   top <- if (found > 0) max(min(largest, 2 * found), 3 * noise) else 2 * largest
-  step <- signif(top / 2.7, 1L)
+  breaks <- pretty(c(0, top), 2L)
   ggplot2::scale_fill_gradientn(
     colours = c("#FFFFFF", "#FEE391", "#FE9929", "#CC4C02", "#7F2704"), limits = c(0, top),
-    oob = function(x, range) pmin(x, range[2L]), breaks = step * 0:2, labels = short_number
+    oob = function(x, range) pmin(x, range[2L]), breaks = breaks, labels = short_number
   )
 }
 
@@ -174,13 +174,29 @@ finding_layers <- function(boxes, first, size) {
   outline <- function(colour, width) {
     ggplot2::geom_rect(box_aes(), boxes, fill = NA, colour = colour, linewidth = size * width)
   }
+  begun <- boxes[which(boxes$onset > first), ]
   list(
-    outline("white", 1), outline("black", 0.45),
+    outline("white", 1), outline("black", 0.35),
+    ggplot2::geom_linerange(
+      aes(.data$onset, ymin = .data$low_hz, ymax = .data$high_hz), begun, linewidth = size
+    ),
     ggplot2::geom_point(
-      aes(.data$onset, .data$peak_hz), boxes[which(boxes$onset > first), ],
+      aes(.data$onset, .data$peak_hz), begun[!is.na(begun$peak_hz), ],
       shape = 21L, fill = "black", colour = "white", size = size * 2.2
     )
   )
+}
+
+#' Grey for the panels of a matrix that hold no link, lest they pass for links without an effect
+#' @noRd
+untested_panels <- function(links, ends, limits) {
+  panels <- expand.grid(from = unique(links$from), to = unique(links$to))
+  panels <- panels[is.na(match_links(panels, links)), ]
+  if (nrow(panels) > 0L) {
+    ggplot2::geom_rect(
+      data = panels, xmin = ends[1L], xmax = ends[2L], ymin = -Inf, ymax = Inf, fill = "grey90"
+    )
+  }
 }
 
 quiet_labels <- function(links, ends, limits) {
@@ -208,7 +224,7 @@ describe_boxes <- function(boxes, clusters) {
   c(
     if (nrow(boxes) > 0L) "Boxes: findings that are" else "Nothing here is",
     describe_rule(clusters),
-    if (nrow(boxes) > 0L) "Dots: their start, at the peak frequency if they have one.",
+    if (nrow(boxes) > 0L) "A thick edge is a start, and a dot a peak frequency.",
     if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
     if (nrow(boxes) > 0L) "Colour outside a box is not a finding." else "The colour may be noise."
   )

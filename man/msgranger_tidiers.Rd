@@ -58,7 +58,8 @@ A data frame.
 Use these to take a result into your own tables or figures. \code{tidy()} gives the same table as
 \code{as.data.frame()}, with the column names that the broom package uses: \code{p.value}, \code{std.error},
 \code{conf.low} and \code{conf.high}. \code{glance()} gives one row that describes a fit, a search, a cluster
-test or a whole analysis, which is handy for a table of subjects.
+test or a whole analysis, which is handy for a table of subjects. For a whole analysis both
+describe its test of bands, except for \code{n_findings}; its effects are in \code{\link[=findings]{findings()}}.
 }
 \examples{
 fit <- fit_bss(simulate_example(n_trials = 10), order = 2)

@@ -24,6 +24,14 @@ test_that("what is unknown, or lies at an edge of the search, is not claimed", {
   expect_no_match(text, "begun|NA")
   expect_match(describe_peak(min(result$map$hz), result$fit), "Hz or lower$")
   expect_match(describe_peak(max(result$map$hz), result$fit), "Hz or higher$")
+  reaching <- function(low_hz, high_hz) {
+    with_findings(
+      "x", "y", start = 0.3, end = 0.6, low_hz = low_hz, high_hz = high_hz, delay = 0.01,
+      p_value = 0.01
+    )
+  }
+  expect_match(reaching(min(result$map$hz), 12), "at 12 Hz and below (delay 10 ms or", fixed = TRUE)
+  expect_match(reaching(12, max(result$map$hz)), "at 12 Hz and above")
 })
 
 test_that("a null result says what was searched", {
@@ -46,4 +54,10 @@ test_that("repairs are listed, and the summary adds their trials", {
   expect_match(printed(repaired), "Repairs: [0-9]+ samples of brief artefacts left out Searched")
   expect_match(summary(repaired)$facts[["Preprocessing"]], "left out, in trial 1")
   expect_no_match(printed(result), "Repairs")
+})
+
+test_that("the summary and glance() count findings, not the clusters that show them", {
+  result$findings <- findings_table(c("x", "y", "y"), c("y", "x", "x"))
+  expect_match(summary(result)$facts[["Findings"]], "^3 effects")
+  expect_identical(glance(result)$n_findings, 3L)
 })

@@ -17,6 +17,21 @@ test_that("a finding is outlined in its panel, on a logarithmic axis, and its st
   expect_true(all(c("Frequency (Hz)", "nothing significant") %in% drawn_text(figure)))
 })
 
+test_that("a finding without a peak has a start, but no dot", {
+  result$findings[c("peak_hz", "low_hz", "high_hz")] <- NA_real_
+  figure <- plot(result)
+  expect_equal(layers_of(figure, "GeomLinerange")[[1L]]$x, found$start)
+  dots <- Find(function(layer) inherits(layer$geom, "GeomPoint"), figure$layers)
+  expect_identical(nrow(dots$data), 0L)
+})
+
+test_that("in a matrix of links, the panels that hold none are grey", {
+  withr::local_seed(1)
+  four <- analyse_rhythms(simulate_tvvar(diag(0.5, 4L), 40, 10), order = 1)
+  grey <- layers_of(plot(four), "GeomRect")[[2L]]
+  expect_identical(sort(as.integer(grey$PANEL)), c(1L, 6L, 11L, 16L))
+})
+
 test_that("in grey, the effect is the darkest and the noise is pale", {
   cells <- layers_of(plot(result), "GeomRect")[[1L]]
   grey <- colSums(grDevices::col2rgb(cells$fill) * c(0.3, 0.59, 0.11)) / 255
