@@ -13,10 +13,6 @@ core_score_clusters <- function(observed, thresholds, others) {
     .Call(`_msgranger_core_score_clusters`, observed, thresholds, others)
 }
 
-core_contrast_test <- function(first, second, plan, signs, runner) {
-    .Call(`_msgranger_core_contrast_test`, first, second, plan, signs, runner)
-}
-
 core_baseline_test <- function(linked, baseline, plan, signs, runner) {
     .Call(`_msgranger_core_baseline_test`, linked, baseline, plan, signs, runner)
 }
@@ -91,6 +87,26 @@ core_error_filter <- function(values, order) {
 
 core_apply_filter <- function(values, filter) {
     .Call(`_msgranger_core_apply_filter`, values, filter)
+}
+
+core_regress_trials <- function(linked, design, terms, plan, presence, signs, runner) {
+    .Call(`_msgranger_core_regress_trials`, linked, design, terms, plan, presence, signs, runner)
+}
+
+core_regress_subjects <- function(measures, rows, terms, gain_bands, signs, runner) {
+    .Call(`_msgranger_core_regress_subjects`, measures, rows, terms, gain_bands, signs, runner)
+}
+
+core_information <- function(linked, plan, alike, runner) {
+    .Call(`_msgranger_core_information`, linked, plan, alike, runner)
+}
+
+core_coupling_products <- function(linked, design, information, plan, alike, runner) {
+    .Call(`_msgranger_core_coupling_products`, linked, design, information, plan, alike, runner)
+}
+
+core_single_trials <- function(linked, design, window, plan, runner) {
+    .Call(`_msgranger_core_single_trials`, linked, design, window, plan, runner)
 }
 
 core_smooth <- function(regressors, targets, weights, trials, prior, covariances = FALSE) {

@@ -49,7 +49,7 @@ prepare_setup <- function(setup, factor = NULL) {
 #' @noRd
 settle_setup <- function(setup) {
   if (is.null(setup[["problem"]]) && setup$remove_evoked) {
-    setup$cleaned <- independent_trials(setup$epochs)
+    setup$cleaned <- independent_trials(setup$epochs, setup[["response_design"]])
   }
   keep_problem(setup)
 }
@@ -86,7 +86,8 @@ trial_groups <- function(setup) {
 #' @noRd
 observation_weight <- function(setup, owners = sample_owners(setup$epochs)) {
   distinct <- if (is.null(owners)) 1 else mean(owners == row(owners))
-  distinct * (trial_count(setup) - max(0L, trial_groups(setup))) / trial_count(setup)
+  slopes <- if (setup$remove_evoked) ncol(setup[["response_design"]]$covariates)
+  distinct * (trial_count(setup) - sum(max(0L, trial_groups(setup)), slopes)) / trial_count(setup)
 }
 
 #' The data as the model sees them

@@ -2,14 +2,15 @@
 
 #' The trials of epochs, less all that they have in common
 #' @param x Epochs of two or more trials.
+#' @param design The result of `response_design()`, or `NULL` for the epochs' conditions.
 #' @return `NULL` if subtracting the plain mean over trials is all that they need. Otherwise a list:
 #'   the `data`, in the epochs' layout and units; the `groups` of trials that each lost their own
-#'   mean; the `steps` that were taken, in words; and, like `data`, the `departures` of each trial's
-#'   own response from that mean, if they were removed too.
+#'   mean; whether trials were `mixed`; the `steps` that were taken, in words; and, like `data`, the
+#'   `departures` of each trial's own response from that mean, if they were removed too.
 #' @noRd
-independent_trials <- function(x) {
-  groups <- response_groups(x)
-  channels <- lapply(channel_series(x), remove_responses, groups)
+independent_trials <- function(x, design = NULL) {
+  groups <- design$groups %||% response_groups(x)
+  channels <- lapply(channel_series(x), remove_responses, groups, design$covariates)
   series <- lapply(channels, `[[`, "series")
   # Only variation that channels share can make a link. In one channel alone it may be what a burst
   # of coupling brings, and taking that out would show the link in reverse.
@@ -20,44 +21,67 @@ independent_trials <- function(x) {
   }, channels, varies)
   series <- Map(`-`, series, departures)
   loud <- Reduce(`|`, lapply(channels, `[[`, "loud"))
-  # A loud trial is not mixed into the others.
-  whitener <- trial_whitener(
-    lapply(series, function(values) values[, !loud, drop = FALSE]),
-    match(groups[!loud], unique(groups[!loud]))
-  )
+  # A loud trial is not mixed into the others, nor are the sets of a design into each other.
+  sets <- split(which(!loud), if (is.null(design)) 1L else groups[!loud])
+  whiteners <- lapply(if (!isFALSE(design$mix)) sets, function(own) {
+    trial_whitener(
+      lapply(series, function(values) values[, own, drop = FALSE]),
+      match(groups[own], unique(groups[own]))
+    )
+  })
+  mixed <- any(lengths(whiteners) > 0L)
   whiten <- function(values) {
-    quiet <- values[, !loud]
-    if (!is.null(whitener)) values[, !loud] <- gaps_to_zero(quiet) %*% whitener + 0 * quiet
+    for (i in which(lengths(whiteners) > 0L)) {
+      own <- values[, sets[[i]]]
+      values[, sets[[i]]] <- gaps_to_zero(own) %*% whiteners[[i]] + 0 * own
+    }
     values
   }
   steps <- c(
-    describe_groups(x, groups), describe_artefacts(x, channels, loud),
+    describe_groups(x, response_groups(x)), describe_followed(x, design),
+    describe_artefacts(x, channels, loud),
     if (any(varies)) {
       paste("each trial's own evoked response removed from", enumerate(channel_names(x)[varies]))
     },
-    if (!is.null(whitener)) "trials made uncorrelated, since they shared their noise"
+    if (mixed) "trials made uncorrelated, since they shared their noise"
   )
   if (length(steps) > 0L) {
     list(
-      data = series_array(lapply(series, whiten), x), groups = groups, steps = steps,
+      data = series_array(lapply(series, whiten), x), groups = groups, mixed = mixed, steps = steps,
       departures = if (any(varies)) series_array(lapply(departures, whiten), x)
     )
   }
 }
 
 #' Take a channel's artefacts and evoked responses out
+#' @param covariates Matrix with a row for each trial: what else the response follows; or `NULL`.
 #' @return A list: what is left of the `series`, the indices of its `brief` artefacts, which trials
 #'   are `loud`, and the `variation` of its response, which is still in `series`.
 #' @noRd
-remove_responses <- function(series, groups) {
+remove_responses <- function(series, groups, covariates = NULL) {
   artefacts <- find_artefacts(series, groups)
   series[artefacts$brief] <- NA
   means <- group_means(series, groups, artefacts$weight)
   left <- series - means[, groups]
+  if (length(covariates) > 0L) left <- remove_slopes(left, covariates, groups, artefacts$weight)
   list(
     series = left, brief = artefacts$brief, loud = artefacts$weight < 1,
     variation = if (!is_discrete(series)) response_variation(left, means, groups)
   )
+}
+
+#' A series less its weighted regression on covariates at each time; its sets have lost their means
+#' @noRd
+remove_slopes <- function(series, covariates, groups, weights) {
+  roots <- sqrt(weights)
+  basis <- qr.Q(qr(roots * t(deviations(t(covariates), groups, weights))))
+  series - t(basis %*% basis_coefficients(basis, roots * t(series)) / roots)
+}
+
+describe_followed <- function(x, design) {
+  if (length(design$covariates) > 0L || max(design$groups, 0L) > max(response_groups(x))) {
+    paste("the evoked response's dependence on", enumerate(design$variables), "removed")
+  }
 }
 
 describe_groups <- function(x, groups) {

@@ -2,7 +2,8 @@
 
 #' Correct the core's scored clusters over a family
 #' @param scored List with the core's scored clusters for each link.
-#' @param links Data frame of channel names, `from` and `to`.
+#' @param links Data frame of channel names, `from` and `to`. In a regression, a link has a row for
+#'   each `term`.
 #' @param time Numeric vector: the times of the statistic, in seconds.
 #' @param plan The result of `test_plan()`. `time_scales` is `NA` where the fit set the smoothing.
 #' @param facts Named character vector: what was tested and how, beginning with `Test`.
@@ -13,7 +14,9 @@ new_clusters <- function(scored, links, time, plan, facts) {
   link <- rep(seq_along(found), vapply(found, nrow, 0L))
   found <- do.call(rbind, found)
   p_value <- numeric(length(link))
-  for (members in family_members(plan$family, length(scored))) {
+  pairs <- unique(links[c("from", "to")])
+  for (directions in family_members(plan$family, nrow(pairs))) {
+    members <- which(match_links(links, pairs) %in% directions)
     rows <- link %in% members
     p_value[rows] <- family_p_values(found[rows, -(1:5), drop = FALSE], scored[members])
   }
@@ -23,6 +26,7 @@ new_clusters <- function(scored, links, time, plan, facts) {
     start = time[found[, 3L]], end = time[found[, 4L]], mass = found[, 5L], p_value = p_value,
     time_scale = plan$time_scales[found[, 2L]] * stretch / plan$sampling_rate
   )
+  if (!is.null(links[["term"]])) columns <- c(list(term = links$term[link]), columns)
   statistic <- array(
     unlist(lapply(scored, `[[`, "statistic")), c(length(time), length(bands), nrow(links)),
     list(time = NULL, band = bands, link = NULL)
@@ -34,7 +38,8 @@ new_clusters <- function(scored, links, time, plan, facts) {
       table = list2DF(lapply(columns, `[`, order(link, found[, 1L], found[, 3L]))),
       statistic = statistic, links = links, time = time, bands = bands, all_bands = plan$all_bands,
       sampling_rate = plan$sampling_rate, level = plan$level, family = plan$family,
-      n_permutations = resamples, facts = c(facts, Family = describe_family(plan, nrow(links)))
+      n_permutations = resamples,
+      facts = c(facts, Family = describe_family(plan, nrow(pairs), nrow(links) / nrow(pairs)))
     ),
     "clusters"
   )
@@ -80,11 +85,11 @@ describe_bands <- function(x) {
   paste0(count, " (", toString(labels), ")")
 }
 
-describe_family <- function(plan, n_links) {
+describe_family <- function(plan, n_links, n_terms = 1L) {
   covered <- c(
     "all times",
     if (length(plan$time_scales) > 1L) count_of(length(plan$time_scales), "time scale"),
-    describe_bands(plan),
+    describe_bands(plan), if (n_terms > 1L) count_of(n_terms, "term"),
     if (plan$family == "all") count_of(n_links, "direction")
   )
   paste0(
@@ -124,9 +129,9 @@ as.data.frame.msgranger_clusters <- function(x, row.names = NULL, optional = FAL
 
 #' @export
 print.msgranger_clusters <- function(x, ...) {
-  printed <- c("Test", "Family", "Note", "Caution", "Reversal")
-  cat_facts(check_clusters(x)$facts[names(x$facts) %in% printed])
-  shown <- significant_clusters(x)
+  shown <- significant_clusters(check_clusters(x))
+  printed <- c("Test", "Family", "Note", "Caution", "Reversal", if (nrow(shown) > 0L) "Effect")
+  cat_facts(x$facts[names(x$facts) %in% printed])
   if (nrow(shown) > 0L) {
     cat_wrapped(
       nrow(shown), " of ", count_of(nrow(x$table), "cluster"), " significant at level ", x$level,

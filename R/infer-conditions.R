@@ -4,12 +4,12 @@
 #' overall and in each band, with p-values corrected as in [cluster_test()]. That one condition has
 #' a significant cluster and the other has none does not show a difference; this test does.
 #'
-#' Each condition is fitted on its own, with its own evoked response, noise and dynamics, and the
-#' coupling that the two share is taken out. The null distribution flips the sign of what each trial
-#' adds to the difference, which is found by leaving that trial out; beyond 24 a condition, trials
-#' go in 24 folds. Unlike permuting the labels, this allows the conditions to differ in trial count,
-#' noise level and source power. Each condition needs 6 trials, and there is a warning below 10. A
-#' time at which one condition has no data is left out of both.
+#' It is [regress_coupling()] with one factor of two levels. Each condition has its own evoked
+#' response and dynamics, and the coupling that the two share is taken out. The null distribution
+#' flips the sign of what each trial adds to the difference. Unlike permuting the labels, this
+#' allows the conditions to differ in trial count, noise level and source power. Each condition
+#' needs 6 trials, and there is a warning below 10. A time at which one condition has no data is
+#' left out of both.
 #'
 #' @section The effect:
 #' The *strength* of a link is the variance that its coefficients explain in the target, as a share
@@ -25,9 +25,10 @@
 #' @section Where the test is not valid:
 #' It compares the coefficients that predict best. If the order is too low, a common driver is left
 #' out, or the source is measured with much noise, these depend on the power of the signals too, and
-#' a change of power can pass for one of coupling. Trials must be independent, so conditions that
-#' were recorded in separate blocks also differ by any drift. The conclusion holds for this
-#' recording; for a population, use [group_test()].
+#' a change of power can pass for one of coupling. The result has a caution if the power of a source
+#' follows what is tested. Trials must be independent, so conditions that were recorded in separate
+#' blocks also differ by any drift. The conclusion holds for this recording; for a population, use
+#' [group_test()].
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
 #' @param condition Vector with a label for each trial; the default is the epochs' own. Trials
@@ -45,9 +46,10 @@
 #' @param mode String, as for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
 #' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
-#'   `effect`, which is positive where the link is stronger in the first condition, and `$fits` has
-#'   the fit of each condition.
-#' @seealso [baseline_test()], [group_test()]
+#'   `effect`, which is positive where the link is stronger in the first condition. `$fits` has the
+#'   fit of each condition, and `$fit` that of both.
+#' @seealso [regress_coupling()] for more conditions or covariates, [baseline_test()],
+#'   [group_test()]
 #' @examples
 #' set.seed(1)
 #' trials <- c(as.array(simulate_example(15)), as.array(simulate_example(12, strength = 0)))
@@ -65,46 +67,33 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
                                mode = c("joint", "equation", "pairwise"), ..., prepare = TRUE) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
-  model <- check_choice(model, c("msbss", "bss"))
+  search <- order_search(model, order, max_order, max_scales, prepare)
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   labels <- check_trial_labels(condition, dim(x$data)[3L])
   contrast <- choose_contrast(condition, contrast)
   x <- replace_fields(x, condition = labels)
   both <- keep_conditions(contrast, new_setup(x, channels, mode = mode, ...))
-  channels <- channel_names(both$epochs)
-  links <- link_names(channels, choose_links(channels, from, to))
   counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
   check_trial_count(keep_conditions(contrast[which.min(counts)], both), smaller)
   caution <- caution_few_trials(min(counts), smaller)
 
-  if (check_flag(prepare)) both <- prepare_setup(both, fixed_factor(order, bands))
-  order <- if (is.null(order)) {
-    search_setup(both, model, max_order, max_scales, "fast")$order
-  } else {
-    check_order(order, model)
-  }
-  fits <- lapply(lapply(stats::setNames(nm = contrast), keep_conditions, both), fit_setup, order)
-  plan <- fit_plan(options, fits[[1L]])
-  gaps <- shared_gaps(fits, links)
-  linked <- lapply(fits, comparable_problem, links, gaps)
-  signs <- sign_flips(max(linked[[1L]]$fold) + max(linked[[2L]]$fold), plan$n_permutations)
-  shared <- share_noise_level(linked)
+  table <- data.frame(condition = factor(both$epochs$condition, rev(contrast)))
+  design <- formula_design(stats::terms(~condition), table, "trial")
   sides <- paste0(encodeString(contrast, quote = "\""), " (", counts, " trials)")
-  clusters <- run_test(fits, links, plan, list(
-    name = paste0(
-      sides[1L], " minus ", sides[2L], "; cluster mass, by ",
-      count_of(nrow(signs), "sign flip"), " of trials"
-    ),
-    resample = function(runner) {
-      resample_bands(plan, function(plan) {
-        core_contrast_test(shared[[1L]], shared[[2L]], plan, signs, runner)
-      })
-    },
-    facts = c(Note = gaps$note, Caution = caution),
-    effects = lapply(link_strengths(linked, fits[[1L]], plan), function(x) x[1L, ] - x[2L, ])
+  clusters <- regress_trials(both, design, search, from, to, options, list(
+    name = paste(sides, collapse = " minus "), facts = c(Caution = caution)
   ))
-  replace_fields(clusters, fits = fits)
+  fit <- clusters$fit
+  replace_fields(
+    clusters,
+    table = clusters$table[!names(clusters$table) %in% c("term", "contrast", "mean_strength")],
+    links = clusters$links[c("from", "to")],
+    facts = clusters$facts[names(clusters$facts) != "Effect"],
+    fits = lapply(stats::setNames(nm = contrast), function(label) {
+      fit_setup(keep_conditions(label, fit_as_setup(fit)), fit$order)
+    })
+  )
 }
 
 #' The two labels to compare
@@ -134,25 +123,5 @@ choose_contrast <- function(condition, contrast) {
 #' A setup for the trials with some labels
 #' @noRd
 keep_conditions <- function(labels, setup) {
-  own <- which(setup$epochs$condition %in% labels)
-  numbers <- trial_numbers(setup)[own]
-  for (field in intersect(c("epochs", "recorded"), names(setup))) {
-    setup[[field]] <- structure(keep_trials(setup[[field]], own), kept_trials = numbers)
-  }
-  setup
-}
-
-#' Give two `linked_problem()`s one course of the noise level, that of their mean variance
-#'
-#' No model fits real data exactly, so the best coefficients depend on how times are weighted. Were
-#' the weights to differ by chance, so would the coefficients. Each trial keeps its own overall
-#' level.
-#' @noRd
-share_noise_level <- function(linked) {
-  for (i in seq_along(linked[[1L]]$parts)) {
-    levels <- lapply(linked, function(one) one$parts[[i]]$factors$noise_level)
-    shared <- log((exp(2 * levels[[1L]]) + exp(2 * levels[[2L]])) / 2) / 2
-    for (side in 1:2) linked[[side]]$parts[[i]]$factors$noise_level <- shared
-  }
-  linked
+  keep_setup_trials(setup, which(setup$epochs$condition %in% labels))
 }

@@ -38,16 +38,20 @@ caution_few_trials <- function(count, owner) {
 #' Smoothing carries an estimate into a gap and changes it beside one, so fits of equal coupling
 #' would differ unless all are given the same gaps.
 #' @param links Data frame of channel names, `from` and `to`.
+#' @param factors List of factors over the trials of a single fit. Each level must have data too.
 #' @return A list: `samples`, a logical sample x channel matrix of where some fit has no trial;
 #'   `untested`, a logical time x link matrix; and a `note` if there are any such.
 #' @noRd
-shared_gaps <- function(fits, links) {
+shared_gaps <- function(fits, links, factors = list()) {
   first <- fits[[1L]]
   samples <- matrix(FALSE, nrow(first$epochs$data), length(first$channels))
   colnames(samples) <- first$channels
   for (fit in Filter(function(fit) anyNA(fit[["cleaned"]]$data %||% fit$epochs$data), fits)) {
     seen <- array(!is.na(core_problem(fit)$values), c(trial_count(fit), dim(samples)))
-    samples[, fit$channels] <- samples[, fit$channels] | colSums(seen) == 0
+    for (sets in c(list(integer(nrow(seen))), factors)) {
+      empty <- colSums(rowsum(matrix(seen + 0, nrow(seen)), sets) == 0) > 0
+      samples[, fit$channels] <- samples[, fit$channels] | empty
+    }
   }
   outline <- list(values = ifelse(samples, NA_real_, 0), trials = 1L)
   untested <- vapply(first$parts[locate_links(first, links)$part], function(part) {
@@ -88,9 +92,31 @@ link_strengths <- function(linked, fit, plan, alike = FALSE) {
   parts <- with_runner("Measuring", n_links, fit$control$threads, function(runner) {
     lapply(core_plans(plan), function(plan) core_strengths(linked, plan, alike, runner))
   })
-  # Named bands come one by one, and are dealt into the time scales.
+  deal_bands(plan, parts)
+}
+
+#' Named bands come one by one, and are dealt into the time scales
+#' @param parts List with each link's matrix for each of the `core_plans()`.
+#' @noRd
+deal_bands <- function(plan, parts) {
   do.call(Map, c(list(function(...) {
     by_scale <- lapply(list(...), matrix, ncol = length(plan$time_scales))
-    matrix(do.call(rbind, by_scale), length(linked))
+    matrix(do.call(rbind, by_scale), nrow(..1))
   }), parts))
+}
+
+#' Each link's `core_information()`, in a list for each of the `core_plans()`
+#' @noRd
+link_information <- function(linked, plan, alike, runner) {
+  lapply(core_plans(plan), function(plan) core_information(linked, plan, alike, runner))
+}
+
+#' Each link's `core_coupling_products()`, with the columns of `link_strengths()`
+#' @param trials List with the `basis`, `responses`, `centres` and `steps` that the core takes.
+#' @param information The result of `link_information()`.
+#' @noRd
+coupling_products <- function(linked, trials, information, plan, alike, runner) {
+  deal_bands(plan, Map(function(plan, information) {
+    core_coupling_products(linked, trials, information, plan, alike, runner)
+  }, core_plans(plan), information))
 }

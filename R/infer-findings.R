@@ -19,7 +19,9 @@
 #' significant clusters are joined where they overlap in time and their bands touch. A row then has
 #' the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
 #' It has no `begun_by`, `peak_hz` or `delay`. Its `strength` is the test's `effect`, if there is
-#' one, and so is negative where the coupling is weaker than in the reference.
+#' one, and so is negative where the coupling is weaker than in the reference. For
+#' [regress_coupling()] and a group's formula, the table begins with the `term`. It ends with the
+#' `contrast` that the change of strength is for, and the `mean_strength` to compare it with.
 #'
 #' **To say at which frequencies a difference lies, give these tests `bands` in Hz.** The model's
 #' own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
@@ -80,14 +82,19 @@ findings.msgranger_clusters <- function(x, ...) {
   effects <- join_clusters(found)
   first <- vapply(effects, min, 0L)
   banded <- vapply(effects, function(rows) rows[!is.na(found$low[rows])][1L], 0L)
+  described <- ifelse(is.na(banded), first, banded)
   edge <- function(edges, upper) {
     vapply(effects, function(rows) sort(edges[rows], decreasing = upper, na.last = TRUE)[1L], 0)
   }
   table <- findings_table(
     from = found$from[first], to = found$to[first], start = found$start[first],
     end = found$end[first], low_hz = edge(found$low, FALSE), high_hz = edge(found$high, TRUE),
-    strength = found$effect[ifelse(is.na(banded), first, banded)], p_value = found$p_value[first]
+    strength = found$effect[described], p_value = found$p_value[first]
   )
+  if (!is.null(found[["term"]])) {
+    sizes <- found[described, c("contrast", "mean_strength")]
+    table <- cbind(term = found$term[first], table, sizes)
+  }
   renumber(table[order(match_links(table, x$links), table$start, table$low_hz), ])
 }
 
@@ -119,7 +126,7 @@ join_clusters <- function(found) {
   # "overall" comes last, since it would join effects in bands that lie far apart.
   for (i in order(is.na(found$low))) {
     one <- found[i, ]
-    near <- found$from == one$from & found$to == one$to & found$start <= one$end &
+    near <- match_links(found, one) %in% 1L & found$start <= one$end &
       found$end >= one$start & !(found$effect * one$effect < 0) %in% TRUE &
       !(found$low > one$high | found$high < one$low) %in% TRUE
     joined <- Position(function(rows) any(near[rows]), effects, nomatch = length(effects) + 1L)

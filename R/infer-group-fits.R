@@ -14,6 +14,70 @@ subject_fits <- function(fits, name) {
   fits
 }
 
+#' The `fits` and `reference` of a group test as lists, where either may be a study
+#' @return Also the subjects who `failed`, `facts` that say so, and each study's `participants`.
+#' @noRd
+group_lists <- function(given, paired, from, to) {
+  studies <- lapply(given, function(x) {
+    if (inherits(x, "msgranger_study")) study_results(x, from, to) else list(fits = x)
+  })
+  failed <- union(studies[[1L]]$failed, studies[[2L]]$failed)
+  lists <- lapply(studies, function(x) {
+    if (paired && length(failed) > 0L) x$fits[!names(x$fits) %in% failed] else x$fits
+  })
+  list(
+    fits = lists[[1L]], reference = lists[[2L]], failed = failed,
+    participants = lapply(studies, `[[`, "participants"),
+    facts = c(Caution = if (length(failed) > 0L) {
+      paste("subject", enumerate(failed, 20L), "left out, since the analysis failed")
+    })
+  )
+}
+
+#' The results of a study that hold some links, one for each subject
+#' @return A list: the `fits`, named by subject; the subjects whose analysis `failed`; and the
+#'   study's `participants`.
+#' @noRd
+study_results <- function(study, from, to) {
+  analyses <- check_object(study, "study", "msgranger_study()")$analyses
+  worked <- is.na(analyses$error)
+  wanted <- unlist(Filter(is.character, list(from, to)))
+  holds <- vapply(study$results, function(result) all(wanted %in% result$fit$channels), TRUE)
+  used <- worked & (holds | !anyDuplicated(analyses$subject))
+  if (!any(used)) {
+    abort(
+      "argument", "No analysis of this study ",
+      if (any(worked)) paste("has all of", enumerate(wanted)) else "worked",
+      ". See its `$analyses`."
+    )
+  }
+  if (anyDuplicated(analyses$subject[used])) {
+    abort(
+      "argument", "This study has several analyses of each subject. Name the channels of one in ",
+      "`from` and `to`, such as ", enumerate(study$results[[which(used)[1L]]]$fit$channels), "."
+    )
+  }
+  list(
+    fits = stats::setNames(study$results[used], analyses$subject[used]),
+    failed = setdiff(analyses$subject, analyses$subject[used]),
+    participants = study[["participants"]]
+  )
+}
+
+#' Refuse to count two recordings of one person as two subjects
+#' @param participants A study's data frame with a row for each recording, or `NULL`.
+#' @noRd
+check_one_recording_each <- function(participants) {
+  people <- participants[["participant_id"]]
+  if (anyDuplicated(people)) {
+    abort(
+      "subjects", "Subject ", enumerate(unique(people[duplicated(people)])), " has several ",
+      "recordings, but each subject must count once. Give a `formula`, such as ~ session, or one ",
+      "recording of each from the study's `$results`."
+    )
+  }
+}
+
 #' Fit again where `prepare = TRUE` has left recordings of one sampling rate at different rates
 #' @param fits Named list.
 #' @noRd
@@ -115,4 +179,27 @@ refit_to <- function(fit, label, order) {
     )
     stop(error)
   })
+}
+
+#' Bring a group's fits to one rate and order
+#' @param given Named list of fits.
+#' @param options The result of `test_options()`.
+#' @return A list: the `fits`, the `links`, the `plan`, the `shared_gaps()`, and `facts` to print.
+#' @noRd
+common_model <- function(given, from, to, options) {
+  fits <- match_subject_rates(given)
+  check_comparable(fits)
+  links <- link_names(fits[[1L]]$channels, choose_links(fits[[1L]]$channels, from, to))
+  order <- common_order(lapply(fits, `[[`, "order"))
+  fits <- Map(refit_to, fits, names(fits), list(order))
+  plan <- fit_plan(options, fits[[1L]])
+  gaps <- shared_gaps(fits, links)
+  refitted <- sum(!mapply(identical, fits, given))
+  facts <- c(Note = if (refitted > 0L) {
+    paste0(
+      count_of(refitted, "fit"), " made again at the common order, ", describe_order(order),
+      ", and rate, ", short_number(plan$sampling_rate, 6L), " Hz"
+    )
+  }, Note = gaps$note)
+  list(fits = fits, links = links, plan = plan, gaps = gaps, facts = facts)
 }

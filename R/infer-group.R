@@ -9,11 +9,29 @@
 #' | Is there coupling? | `group_test(fits)` | No coupling | Subjects' signs |
 #' | Do conditions differ? | `group_test(a, b, paired = TRUE)` | Equal strength | Pairs' signs |
 #' | Do groups differ? | `group_test(a, b)` | Equal strength | Groups, and signs |
+#' | Does it follow a score? | `group_test(fits, ~ score, data = d)` | No slope | Residuals' signs |
 #'
 #' Each subject gives one strength for each time and band, and counts once however many trials they
 #' have; that is, subjects are random effects. The test compares the mean strength. Its result is a
 #' table of clusters, with p-values that are corrected as in [cluster_test()]. A time at which any
 #' fit has no data is left out of all.
+#'
+#' @section Formulas:
+#' A `formula` asks whether the strength depends on each of its terms, adjusted for the others. It
+#' is written as for [regress_coupling()]. Its variables are columns of `data`, such as a score or a
+#' group, or of the trials' `metadata` and `condition`, such as a reaction time. So
+#' `~ load * cue + rt + age` can hold a design within subjects, a covariate of trials and one of
+#' subjects.
+#'
+#' The rows of `data` are matched to the names of `fits`, by whichever column holds those names, or
+#' by row names. A subject who is in only one of them gives an error. If a subject has several fits,
+#' as from two visits, give `data` a row for each, and name the person in a column `subject` or with
+#' `(1 | person)` in the formula.
+#'
+#' A term that varies within subjects is tested on that variation alone, and each subject may have
+#' an effect of their own. An interaction must show both in the strength and in its square root, the
+#' size of the coefficients, since effects that add up on one of these scales do not on the other.
+#' A level needs four subjects, and a formula needs five more than it has slopes between subjects.
 #'
 #' @section How many subjects:
 #' Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of `n`
@@ -35,7 +53,9 @@
 #' In a paired test, both conditions are measured at their average source power and noise, so a
 #' condition does not look more coupled just because its signals are larger overall. In two groups
 #' each subject has their own. There a stronger source or a quieter target does count as a stronger
-#' link, so compare the groups' power too.
+#' link, so compare the groups' power too. With a formula, all subjects are measured at the group's
+#' mean power and noise, unless you set `power`. That needs the same units in all recordings, and
+#' the result has a caution if the power of a source follows a tested term.
 #'
 #' When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
 #' burst of power in one condition would make a changing coupling look sharper there, and that would
@@ -48,15 +68,24 @@
 #' lower strength. So if the orders differ, the subjects are fitted again at the smallest order that
 #' contains them all, and the result says so. A band that no subject has is not tested.
 #'
-#' @param fits List with the result of [fit_bss()], [fit_msbss()] or [msgranger()] for each subject.
-#' @param reference `NULL` for one group, or a second such list, which is subtracted from `fits`.
+#' @param fits List with the result of [fit_bss()], [fit_msbss()] or [msgranger()] for each subject;
+#'   or the result of [msgranger_study()], whose failed subjects are left out with a caution.
+#' @param reference `NULL` for one group, or a second such list, which is subtracted from `fits`. A
+#'   formula in this place is taken as `formula`.
 #' @param paired Flag: whether `reference` has the same subjects as `fits`. They are matched by name
 #'   if both lists have the same names, and otherwise by position.
 #' @param from,to Channel names, or indices into the first fit. The default is every ordered pair.
-#' @inheritParams compare_conditions
+#' @param formula Formula without a left side, such as `~ score + group`; or `NULL`.
+#' @param data Data frame with a row for each fit. A formula of the trials' variables needs none,
+#'   and a study of a BIDS folder brings its own.
+#' @param power String: with a formula, whether strength is measured at the source power and noise
+#'   that are `"common"` to the group, or at each subject's `"own"`. Choose `"own"` if the channels'
+#'   gains differ between subjects; a stronger source then counts as a stronger link.
+#' @inheritParams regress_coupling
 #' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
-#'   `effect`: the mean strength in the cluster, less that of `reference`.
-#' @seealso [compare_conditions()] and [baseline_test()] for one subject.
+#'   `effect`: the mean strength in the cluster, less that of `reference`. With a formula, it has
+#'   the columns that [regress_coupling()] describes.
+#' @seealso [compare_conditions()], [regress_coupling()] and [baseline_test()] for one subject.
 #' @examples
 #' set.seed(1)
 #' fits <- lapply(c(0.4, -0.3, 0.5, -0.4, 0.3, 0.4, -0.5, 0.4), function(strength) {
@@ -64,37 +93,64 @@
 #'   fit_msbss(x, order = c(1, 1, 1))
 #' })
 #' group_test(fits, from = "A", to = "B")
+#'
+#' names(fits) <- paste0("s", 1:8)
+#' people <- data.frame(subject = names(fits), age = c(31, 24, 58, 40, 22, 35, 61, 45))
+#' group_test(fits, formula = ~age, data = people, from = "A", to = "B")
 #' @export
 group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to = NULL,
                        n_permutations = 1000, cluster_level = 0.2, level = 0.05,
-                       family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30)) {
+                       family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30),
+                       formula = NULL, data = NULL, term = NULL, power = c("common", "own")) {
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
-  subjects <- subject_fits(fits, "fits")
-  others <- if (check_flag(paired) || !is.null(reference)) subject_fits(reference, "reference")
-  if (paired) others <- others[match_pairs(fits, reference)]
+  if (is.null(formula) && inherits(reference, "formula")) {
+    formula <- reference
+    reference <- NULL
+  }
+  check_group_arguments(
+    formula, c(reference = !is.null(reference), paired = check_flag(paired)),
+    c(data = !is.null(data), term = !is.null(term), power = !missing(power))
+  )
+  given <- group_lists(list(fits, reference), paired, from, to)
+  subjects <- subject_fits(given$fits, "fits")
+  if (!is.null(formula)) {
+    power <- check_choice(power, c("common", "own"))
+    data <- data %||% given$participants[[1L]]
+    design <- group_formula_design(formula, subjects, names(given$fits), data, term, given$failed)
+    rows <- design_rows(design)
+    model <- common_model(subjects[unique(design$fit)], from, to, options)
+    return(regress_subjects(model, design, rows, power, given$facts))
+  }
+  lapply(given$participants, check_one_recording_each)
+  others <- if (paired || !is.null(reference)) subject_fits(given$reference, "reference")
+  if (paired) others <- others[match_pairs(given$fits, given$reference)]
   design <- group_design(length(subjects), length(others), paired, options$n_permutations)
-  given <- match_subject_rates(c(subjects, others))
-  check_comparable(given)
-  links <- link_names(given[[1L]]$channels, choose_links(given[[1L]]$channels, from, to))
-
-  order <- common_order(lapply(given, `[[`, "order"))
-  fits <- Map(refit_to, given, names(given), list(order))
-  plan <- fit_plan(options, fits[[1L]])
+  model <- common_model(c(subjects, others), from, to, options)
+  plan <- model$plan
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
-  gaps <- shared_gaps(fits, links)
-  strengths <- subject_strengths(fits, paired, links, plan, gaps, alike = !is.null(others))
-  refitted <- sum(!mapply(identical, fits, c(subjects, others)))
-  run_test(fits, links, plan, list(
+  alike <- !is.null(others)
+  strengths <- subject_strengths(model$fits, paired, model$links, plan, model$gaps, alike)
+  run_test(model$fits, model$links, plan, list(
     name = design$name,
     resample = function(runner) core_group_test(strengths, design, plan, runner),
-    facts = c(Note = if (refitted > 0L) {
-      paste0(
-        count_of(refitted, "fit"), " made again at the common order, ", describe_order(order),
-        ", and rate, ", short_number(plan$sampling_rate, 6L), " Hz"
-      )
-    }, Note = gaps$note),
-    effects = lapply(strengths, crossprod, design$weights)
+    facts = c(model$facts, given$facts), effects = lapply(strengths, crossprod, design$weights)
   ))
+}
+
+#' Refuse arguments that belong to the other kind of group test
+#' @param lists,formulas Named flags: which arguments of each kind were given.
+#' @noRd
+check_group_arguments <- function(formula, lists, formulas) {
+  if (is.null(formula) && any(formulas)) {
+    name <- names(which(formulas))[1L]
+    abort("argument", "`", name, "` needs a `formula`, such as ~ score + group.")
+  }
+  if (!is.null(formula) && any(lists)) {
+    abort(
+      "argument", "A `formula` takes the place of `", names(which(lists))[1L], "`. Put all fits ",
+      "in one list, and their groups or conditions in `data`."
+    )
+  }
 }
 
 #' The position in `reference` of each subject of `fits`

@@ -40,11 +40,15 @@ link_names <- function(channels, links) {
   list2DF(list(from = channels[links$from], to = channels[links$to]))
 }
 
-#' The row of `links` that has each row's `from` and `to`
+#' The row of `links` that has each row's `from` and `to`, and its `term` if both have terms
 #' @noRd
 match_links <- function(table, links) {
   channels <- unique(c(as.character(links$from), as.character(links$to)))
-  key <- function(x) match(x$from, channels) * length(channels) + match(x$to, channels)
+  terms <- if (!is.null(table[["term"]])) unique(as.character(links[["term"]]))
+  key <- function(x) {
+    term <- if (length(terms) > 0L) match(x$term, terms) else 0
+    (term * length(channels) + match(x$from, channels)) * length(channels) + match(x$to, channels)
+  }
   match(key(table), key(links))
 }
 

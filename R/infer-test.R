@@ -106,14 +106,18 @@ describe_kept_response <- function(fit) {
 #' Average over each cluster at one time scale, so that the means of all clusters compare
 #' @noRd
 cluster_means <- function(clusters, effects, scale) {
+  vapply(cluster_cells(clusters, scale), function(cells) mean(effects[[cells$link]][cells$rows]), 0)
+}
+
+#' Each cluster's `link`, and its `rows` among the columns of `link_strengths()` at one time scale
+#' @noRd
+cluster_cells <- function(clusters, scale) {
   table <- clusters$table
-  times <- length(clusters$time)
-  vapply(seq_len(nrow(table)), function(i) {
-    link <- which(clusters$links$from == table$from[i] & clusters$links$to == table$to[i])
-    test <- (scale - 1L) * length(clusters$bands) + as.integer(table$band[i])
-    inside <- which(clusters$time >= table$start[i] & clusters$time <= table$end[i])
-    mean(effects[[link]][(test - 1L) * times + inside])
-  }, 0)
+  test <- (scale - 1L) * length(clusters$bands) + as.integer(table$band)
+  Map(function(link, test, start, end) {
+    inside <- which(clusters$time >= start & clusters$time <= end)
+    list(link = link, rows = (test - 1L) * length(clusters$time) + inside)
+  }, match_links(table, clusters$links), test, table$start, table$end)
 }
 
 #' The repairs behind a contrast, in words; for a group, in how many fits there were any

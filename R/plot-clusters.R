@@ -12,7 +12,8 @@
 #'
 #' For [compare_conditions()], [baseline_test()] and [group_test()], the caption says what was
 #' tested, and the statistic takes the sign of its cluster's `effect`: red is positive and blue is
-#' negative. A baseline, which is not tested, is left white.
+#' negative. A baseline, which is not tested, is left white. For [regress_coupling()] and a
+#' group's formula, `"bands"` has a row of panels for each term.
 #'
 #' A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 #' A figure travels without the printed warnings, so the caption counts the clusters that
@@ -26,6 +27,8 @@
 #'   default is all.
 #' @param window Two numbers: the first and last time to draw, in seconds. The default is all.
 #' @param events Numbers: times in seconds to mark with dashed lines. Names label them.
+#' @param term Strings: the terms of a formula to draw. The default is all, but a grid or a network
+#'   shows one, which is by default the one with the least p-value.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot, to extend with `+` or to save with [ggplot2::ggsave()]. It is drawn when it is
 #'   printed, so inside a loop or a function use `print(plot(x))`. Its text suits figures 85 to 170
@@ -38,11 +41,13 @@
 #' @name plot.msgranger_clusters
 #' @export
 autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
-                                        window = NULL, events = NULL, ...) {
+                                        window = NULL, events = NULL, ..., term = NULL) {
   check_dots_empty(...)
-  view <- cluster_view(check_clusters(object), from, to, band, window)
-  type <- type %||% default_plot_type(view$links)
-  if (check_choice(type, c("bands", "grid", "network")) != "network") {
+  type <- type %||% default_plot_type(link_rows(check_clusters(object)$links, from, to))
+  type <- check_choice(type, c("bands", "grid", "network"))
+  terms <- drawn_terms(object, term, single = type != "bands")
+  view <- cluster_view(object, from, to, band, window, terms)
+  if (type != "network") {
     return(plot_bands(view, events, grid = type == "grid"))
   }
   if (!is.null(events)) abort_argument("events", "NULL for a network", events)
@@ -57,18 +62,36 @@ plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
 #' @param links Data frame with `from` and `to`.
 #' @noRd
 default_plot_type <- function(links) {
-  if (nrow(links) <= 6L) {
+  if (nrow(unique(links[c("from", "to")])) <= 6L) {
     return("bands")
   }
   if (length(union(links$from, links$to)) <= 8L) "grid" else "network"
+}
+
+#' The terms of a regression to draw; `NULL` for any other test
+#' @param single Flag: whether the figure has room for one only.
+#' @noRd
+drawn_terms <- function(x, term, single) {
+  tested <- unique(x$links[["term"]])
+  if (is.null(tested)) {
+    return(if (!is.null(term)) abort_argument("term", "NULL for a test without a formula", term))
+  }
+  terms <- choose_tested(term, tested)
+  if (!single || length(terms) == 1L) {
+    return(terms)
+  }
+  if (!is.null(term)) abort_argument("term", "one term for this type of figure", term)
+  c(x$table$term[which.min(x$table$p_value)], terms)[1L]
 }
 
 #' The part of a cluster test that is to be drawn
 #' @return A list with the chosen `links`, their `channels`, the `bands` and `time`; `cells`, a row
 #'   for each sample inside a significant cluster; and what the captions need.
 #' @noRd
-cluster_view <- function(x, from, to, band, window) {
-  links <- link_rows(cbind(x$links[c("from", "to")], slice = seq_len(nrow(x$links))), from, to)
+cluster_view <- function(x, from, to, band, window, terms = NULL) {
+  keys <- c(if (!is.null(terms)) "term", "from", "to")
+  links <- link_rows(cbind(x$links[keys], slice = seq_len(nrow(x$links))), from, to)
+  if (!is.null(terms)) links <- links[links$term %in% terms, ]
   if (!is.null(band) && (!is.character(band) || length(band) == 0L || !all(band %in% x$bands))) {
     abort_argument("band", paste("among the tested bands,", enumerate(x$bands, 20L)), band)
   }
@@ -77,23 +100,27 @@ cluster_view <- function(x, from, to, band, window) {
   limits <- range(x$time[shown])
 
   found <- significant_clusters(x)
-  found <- merge(found[found$band %in% bands, ], links, by = c("from", "to"), sort = FALSE)
+  found <- merge(found[found$band %in% bands, ], links, by = keys, sort = FALSE)
   found <- found[found$end >= limits[1L] & found$start <= limits[2L], ]
   samples <- Map(function(a, b) which(shown & x$time >= a & x$time <= b), found$start, found$end)
   cluster <- rep(seq_len(nrow(found)), lengths(samples))
   samples <- as.integer(unlist(samples))
-  cells <- links[match(found$link[cluster], links$link), ]
+  cells <- links[match(found$slice[cluster], links$slice), ]
   cells$band <- as.character(found$band[cluster])
   cells$time <- x$time[samples]
   cells$statistic <- x$statistic[cbind(samples, match(cells$band, x$bands), cells$slice)]
   signed <- has_effects(x) && nrow(found) > 0L
   if (signed) cells$statistic <- cells$statistic * ifelse(found$effect[cluster] < 0, -1, 1)
   rownames(cells) <- NULL
+  if (!is.null(terms)) {
+    links$term <- factor(links$term, terms)
+    cells$term <- factor(cells$term, terms)
+  }
   list(
     links = links, channels = levels(droplevels(c(links$from, links$to))), bands = bands,
     absent = setdiff(bands, x$bands), time = x$time[shown], step = 1 / x$sampling_rate,
     cells = cells, all_bands = is.null(band), signed = signed, baseline = x$baseline,
-    tested = if (has_effects(x)) sub("(.*); cluster mass.*", "Tested: \\1.", x$facts[["Test"]]),
+    tested = describe_test(x, terms),
     rule = paste0(
       describe_rule(x),
       if (any(found$fails_reversal, na.rm = TRUE)) {
@@ -106,8 +133,20 @@ cluster_view <- function(x, from, to, band, window) {
   )
 }
 
+#' What a contrast tested and what is drawn of it, as sentences for a caption
+#' @noRd
+describe_test <- function(x, terms) {
+  follows <- x[["power_follows"]]
+  follows <- follows[is.null(terms) | follows$term %in% terms, ]
+  c(
+    if (has_effects(x)) sub("(.*); cluster mass.*", "Tested: \\1.", x$facts[["Test"]]),
+    if (length(terms) < length(unique(x$links[["term"]]))) paste0("Drawn: ", toString(terms), "."),
+    if (NROW(follows) > 0L) paste0("Caution: ", describe_power(follows), ".")
+  )
+}
+
 plot_bands <- function(view, events, grid) {
-  links <- view$links[c("from", "to")]
+  links <- view$links[intersect(c("term", "from", "to"), names(view$links))]
   ends <- range(view$time) + c(-0.5, 0.5) * view$step
   rows <- merge(links, data.frame(band = view$bands), by = NULL)
   rows$time <- mean(ends)
@@ -132,12 +171,25 @@ plot_bands <- function(view, events, grid) {
   if (grid) {
     return(figure + link_grid(crowded))
   }
-  quiet <- links[!view$links$link %in% view$cells$link, ]
+  quiet <- links[!view$links$slice %in% view$cells$slice, ]
   note <- function(data, ...) ggplot2::geom_text(data = data, size = 2.4, colour = "grey30", ...)
   quiet[c("time", "band")] <- lapply(rows[!absent, c("time", "band")][1L, ], rep, nrow(quiet))
-  figure + facet_links(nrow(links)) + list(
+  figure + facet_slices(links) + list(
     if (any(absent)) note(rows[absent, ], label = "not in the model", fontface = "italic"),
     if (nrow(quiet) > 0L) note(quiet, label = "no significant cluster")
+  )
+}
+
+#' A panel for each link, in a row for each term if there are terms
+#' @param ... For the facets, such as `scales`.
+#' @noRd
+facet_slices <- function(links, ...) {
+  if (is.null(links[["term"]])) {
+    return(facet_links(nrow(links), ...))
+  }
+  list(
+    ggplot2::facet_grid(vars(.data$term), vars(.data$from, .data$to), labeller = label_links, ...),
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0, hjust = 0))
   )
 }
 

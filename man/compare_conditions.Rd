@@ -59,8 +59,8 @@ every ordered pair.}
 }
 \value{
 An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has
-\code{effect}, which is positive where the link is stronger in the first condition, and \verb{$fits} has
-the fit of each condition.
+\code{effect}, which is positive where the link is stronger in the first condition. \verb{$fits} has the
+fit of each condition, and \verb{$fit} that of both.
 }
 \description{
 Finds stretches of time in which the coefficients of a link differ between two conditions,
@@ -68,12 +68,12 @@ overall and in each band, with p-values corrected as in \code{\link[=cluster_tes
 a significant cluster and the other has none does not show a difference; this test does.
 }
 \details{
-Each condition is fitted on its own, with its own evoked response, noise and dynamics, and the
-coupling that the two share is taken out. The null distribution flips the sign of what each trial
-adds to the difference, which is found by leaving that trial out; beyond 24 a condition, trials
-go in 24 folds. Unlike permuting the labels, this allows the conditions to differ in trial count,
-noise level and source power. Each condition needs 6 trials, and there is a warning below 10. A
-time at which one condition has no data is left out of both.
+It is \code{\link[=regress_coupling]{regress_coupling()}} with one factor of two levels. Each condition has its own evoked
+response and dynamics, and the coupling that the two share is taken out. The null distribution
+flips the sign of what each trial adds to the difference. Unlike permuting the labels, this
+allows the conditions to differ in trial count, noise level and source power. Each condition
+needs 6 trials, and there is a warning below 10. A time at which one condition has no data is
+left out of both.
 }
 \section{The effect}{
 
@@ -92,9 +92,10 @@ gives a cluster with an effect near zero. Picking significant clusters exaggerat
 
 It compares the coefficients that predict best. If the order is too low, a common driver is left
 out, or the source is measured with much noise, these depend on the power of the signals too, and
-a change of power can pass for one of coupling. Trials must be independent, so conditions that
-were recorded in separate blocks also differ by any drift. The conclusion holds for this
-recording; for a population, use \code{\link[=group_test]{group_test()}}.
+a change of power can pass for one of coupling. The result has a caution if the power of a source
+follows what is tested. Trials must be independent, so conditions that were recorded in separate
+blocks also differ by any drift. The conclusion holds for this recording; for a population, use
+\code{\link[=group_test]{group_test()}}.
 }
 
 \examples{
@@ -107,5 +108,6 @@ x <- as_epochs(
 compare_conditions(x, order = c(1, 1, 1, 1), n_permutations = 200)
 }
 \seealso{
-\code{\link[=baseline_test]{baseline_test()}}, \code{\link[=group_test]{group_test()}}
+\code{\link[=regress_coupling]{regress_coupling()}} for more conditions or covariates, \code{\link[=baseline_test]{baseline_test()}},
+\code{\link[=group_test]{group_test()}}
 }

@@ -64,7 +64,9 @@ precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \co
 significant clusters are joined where they overlap in time and their bands touch. A row then has
 the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
 It has no \code{begun_by}, \code{peak_hz} or \code{delay}. Its \code{strength} is the test's \code{effect}, if there is
-one, and so is negative where the coupling is weaker than in the reference.
+one, and so is negative where the coupling is weaker than in the reference. For
+\code{\link[=regress_coupling]{regress_coupling()}} and a group's formula, the table begins with the \code{term}. It ends with the
+\code{contrast} that the change of strength is for, and the \code{mean_strength} to compare it with.
 
 \strong{To say at which frequencies a difference lies, give these tests \code{bands} in Hz.} The model's
 own bands are those of its coefficients, and a rhythm can show in one that does not hold it.

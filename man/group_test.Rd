@@ -15,13 +15,19 @@ group_test(
   level = 0.05,
   family = c("all", "direction"),
   bands = NULL,
-  time_scales = c(3, 10, 30)
+  time_scales = c(3, 10, 30),
+  formula = NULL,
+  data = NULL,
+  term = NULL,
+  power = c("common", "own")
 )
 }
 \arguments{
-\item{fits}{List with the result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}} for each subject.}
+\item{fits}{List with the result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}} for each subject;
+or the result of \code{\link[=msgranger_study]{msgranger_study()}}, whose failed subjects are left out with a caution.}
 
-\item{reference}{\code{NULL} for one group, or a second such list, which is subtracted from \code{fits}.}
+\item{reference}{\code{NULL} for one group, or a second such list, which is subtracted from \code{fits}. A
+formula in this place is taken as \code{formula}.}
 
 \item{paired}{Flag: whether \code{reference} has the same subjects as \code{fits}. They are matched by name
 if both lists have the same names, and otherwise by position.}
@@ -29,10 +35,23 @@ if both lists have the same names, and otherwise by position.}
 \item{from, to}{Channel names, or indices into the first fit. The default is every ordered pair.}
 
 \item{n_permutations, cluster_level, level, family, bands, time_scales}{As for \code{\link[=cluster_test]{cluster_test()}}.}
+
+\item{formula}{Formula without a left side, such as \code{~ score + group}; or \code{NULL}.}
+
+\item{data}{Data frame with a row for each fit. A formula of the trials' variables needs none,
+and a study of a BIDS folder brings its own.}
+
+\item{term}{Strings: the terms to test, such as \code{"rt"} or \code{"load:cue"}. The others are then only
+adjusted for, and the correction leaves them out. The default is all. Choose before you look.}
+
+\item{power}{String: with a formula, whether strength is measured at the source power and noise
+that are \code{"common"} to the group, or at each subject's \code{"own"}. Choose \code{"own"} if the channels'
+gains differ between subjects; a stronger source then counts as a stronger link.}
 }
 \value{
 An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has
-\code{effect}: the mean strength in the cluster, less that of \code{reference}.
+\code{effect}: the mean strength in the cluster, less that of \code{reference}. With a formula, it has
+the columns that \code{\link[=regress_coupling]{regress_coupling()}} describes.
 }
 \description{
 Is there coupling in the population that your subjects come from? Is it stronger in one
@@ -45,6 +64,7 @@ a list.
    Is there coupling? \tab \code{group_test(fits)} \tab No coupling \tab Subjects' signs \cr
    Do conditions differ? \tab \code{group_test(a, b, paired = TRUE)} \tab Equal strength \tab Pairs' signs \cr
    Do groups differ? \tab \code{group_test(a, b)} \tab Equal strength \tab Groups, and signs \cr
+   Does it follow a score? \tab \code{group_test(fits, ~ score, data = d)} \tab No slope \tab Residuals' signs \cr
 }
 
 
@@ -53,6 +73,25 @@ have; that is, subjects are random effects. The test compares the mean strength.
 table of clusters, with p-values that are corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any
 fit has no data is left out of all.
 }
+\section{Formulas}{
+
+A \code{formula} asks whether the strength depends on each of its terms, adjusted for the others. It
+is written as for \code{\link[=regress_coupling]{regress_coupling()}}. Its variables are columns of \code{data}, such as a score or a
+group, or of the trials' \code{metadata} and \code{condition}, such as a reaction time. So
+\code{~ load * cue + rt + age} can hold a design within subjects, a covariate of trials and one of
+subjects.
+
+The rows of \code{data} are matched to the names of \code{fits}, by whichever column holds those names, or
+by row names. A subject who is in only one of them gives an error. If a subject has several fits,
+as from two visits, give \code{data} a row for each, and name the person in a column \code{subject} or with
+\code{(1 | person)} in the formula.
+
+A term that varies within subjects is tested on that variation alone, and each subject may have
+an effect of their own. An interaction must show both in the strength and in its square root, the
+size of the coefficients, since effects that add up on one of these scales do not on the other.
+A level needs four subjects, and a formula needs five more than it has slopes between subjects.
+}
+
 \section{How many subjects}{
 
 Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of \code{n}
@@ -76,7 +115,9 @@ with few trials do not get larger values.
 In a paired test, both conditions are measured at their average source power and noise, so a
 condition does not look more coupled just because its signals are larger overall. In two groups
 each subject has their own. There a stronger source or a quieter target does count as a stronger
-link, so compare the groups' power too.
+link, so compare the groups' power too. With a formula, all subjects are measured at the group's
+mean power and noise, unless you set \code{power}. That needs the same units in all recordings, and
+the result has a caution if the power of a source follows a tested term.
 
 When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
 burst of power in one condition would make a changing coupling look sharper there, and that would
@@ -99,7 +140,11 @@ fits <- lapply(c(0.4, -0.3, 0.5, -0.4, 0.3, 0.4, -0.5, 0.4), function(strength) 
   fit_msbss(x, order = c(1, 1, 1))
 })
 group_test(fits, from = "A", to = "B")
+
+names(fits) <- paste0("s", 1:8)
+people <- data.frame(subject = names(fits), age = c(31, 24, 58, 40, 22, 35, 61, 45))
+group_test(fits, formula = ~age, data = people, from = "A", to = "B")
 }
 \seealso{
-\code{\link[=compare_conditions]{compare_conditions()}} and \code{\link[=baseline_test]{baseline_test()}} for one subject.
+\code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=regress_coupling]{regress_coupling()}} and \code{\link[=baseline_test]{baseline_test()}} for one subject.
 }

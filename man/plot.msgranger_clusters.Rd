@@ -13,7 +13,8 @@
   band = NULL,
   window = NULL,
   events = NULL,
-  ...
+  ...,
+  term = NULL
 )
 
 \method{plot}{msgranger_clusters}(x, ...)
@@ -34,6 +35,9 @@ default is all.}
 \item{events}{Numbers: times in seconds to mark with dashed lines. Names label them.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
+
+\item{term}{Strings: the terms of a formula to draw. The default is all, but a grid or a network
+shows one, which is by default the one with the least p-value.}
 }
 \value{
 A ggplot, to extend with \code{+} or to save with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. It is drawn when it is
@@ -56,7 +60,8 @@ width is the share of the window that such clusters cover.
 
 For \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}}, the caption says what was
 tested, and the statistic takes the sign of its cluster's \code{effect}: red is positive and blue is
-negative. A baseline, which is not tested, is left white.
+negative. A baseline, which is not tested, is left white. For \code{\link[=regress_coupling]{regress_coupling()}} and a
+group's formula, \code{"bands"} has a row of panels for each term.
 
 A cluster is significant as a whole. Its first and last times are estimates, not tested claims.
 A figure travels without the printed warnings, so the caption counts the clusters that

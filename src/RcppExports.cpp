@@ -52,20 +52,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// core_contrast_test
-Rcpp::List core_contrast_test(const Rcpp::List& first, const Rcpp::List& second, const Rcpp::List& plan, const Rcpp::NumericMatrix& signs, const Rcpp::List& runner);
-RcppExport SEXP _msgranger_core_contrast_test(SEXP firstSEXP, SEXP secondSEXP, SEXP planSEXP, SEXP signsSEXP, SEXP runnerSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type first(firstSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type second(secondSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type signs(signsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_contrast_test(first, second, plan, signs, runner));
-    return rcpp_result_gen;
-END_RCPP
-}
 // core_baseline_test
 Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVector& baseline, const Rcpp::List& plan, const Rcpp::NumericMatrix& signs, const Rcpp::List& runner);
 RcppExport SEXP _msgranger_core_baseline_test(SEXP linkedSEXP, SEXP baselineSEXP, SEXP planSEXP, SEXP signsSEXP, SEXP runnerSEXP) {
@@ -301,6 +287,79 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_regress_trials
+Rcpp::List core_regress_trials(const Rcpp::List& linked, const Rcpp::List& design, const Rcpp::List& terms, const Rcpp::List& plan, double presence, const Rcpp::NumericMatrix& signs, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_regress_trials(SEXP linkedSEXP, SEXP designSEXP, SEXP termsSEXP, SEXP planSEXP, SEXP presenceSEXP, SEXP signsSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< double >::type presence(presenceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type signs(signsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_regress_trials(linked, design, terms, plan, presence, signs, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_regress_subjects
+Rcpp::List core_regress_subjects(const Rcpp::List& measures, const Rcpp::List& rows, const Rcpp::List& terms, int gain_bands, const Rcpp::NumericMatrix& signs, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_regress_subjects(SEXP measuresSEXP, SEXP rowsSEXP, SEXP termsSEXP, SEXP gain_bandsSEXP, SEXP signsSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type measures(measuresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< int >::type gain_bands(gain_bandsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type signs(signsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_regress_subjects(measures, rows, terms, gain_bands, signs, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_information
+Rcpp::List core_information(const Rcpp::List& linked, const Rcpp::List& plan, bool alike, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_information(SEXP linkedSEXP, SEXP planSEXP, SEXP alikeSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< bool >::type alike(alikeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_information(linked, plan, alike, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_coupling_products
+Rcpp::List core_coupling_products(const Rcpp::List& linked, const Rcpp::List& design, const Rcpp::List& information, const Rcpp::List& plan, bool alike, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_coupling_products(SEXP linkedSEXP, SEXP designSEXP, SEXP informationSEXP, SEXP planSEXP, SEXP alikeSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type information(informationSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< bool >::type alike(alikeSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_coupling_products(linked, design, information, plan, alike, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_single_trials
+Rcpp::List core_single_trials(const Rcpp::List& linked, const Rcpp::List& design, const Rcpp::IntegerVector& window, const Rcpp::List& plan, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_single_trials(SEXP linkedSEXP, SEXP designSEXP, SEXP windowSEXP, SEXP planSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type design(designSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type window(windowSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_single_trials(linked, design, window, plan, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_smooth
 Rcpp::List core_smooth(const Rcpp::NumericMatrix& regressors, const Rcpp::NumericMatrix& targets, const Rcpp::NumericMatrix& weights, int trials, const Rcpp::List& prior, bool covariances);
 RcppExport SEXP _msgranger_core_smooth(SEXP regressorsSEXP, SEXP targetsSEXP, SEXP weightsSEXP, SEXP trialsSEXP, SEXP priorSEXP, SEXP covariancesSEXP) {
@@ -426,7 +485,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_flip_test", (DL_FUNC) &_msgranger_core_flip_test, 4},
     {"_msgranger_core_shuffle", (DL_FUNC) &_msgranger_core_shuffle, 7},
     {"_msgranger_core_score_clusters", (DL_FUNC) &_msgranger_core_score_clusters, 3},
-    {"_msgranger_core_contrast_test", (DL_FUNC) &_msgranger_core_contrast_test, 5},
     {"_msgranger_core_baseline_test", (DL_FUNC) &_msgranger_core_baseline_test, 5},
     {"_msgranger_core_strengths", (DL_FUNC) &_msgranger_core_strengths, 4},
     {"_msgranger_core_group_test", (DL_FUNC) &_msgranger_core_group_test, 4},
@@ -446,6 +504,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
     {"_msgranger_core_error_filter", (DL_FUNC) &_msgranger_core_error_filter, 2},
     {"_msgranger_core_apply_filter", (DL_FUNC) &_msgranger_core_apply_filter, 2},
+    {"_msgranger_core_regress_trials", (DL_FUNC) &_msgranger_core_regress_trials, 7},
+    {"_msgranger_core_regress_subjects", (DL_FUNC) &_msgranger_core_regress_subjects, 6},
+    {"_msgranger_core_information", (DL_FUNC) &_msgranger_core_information, 4},
+    {"_msgranger_core_coupling_products", (DL_FUNC) &_msgranger_core_coupling_products, 6},
+    {"_msgranger_core_single_trials", (DL_FUNC) &_msgranger_core_single_trials, 5},
     {"_msgranger_core_smooth", (DL_FUNC) &_msgranger_core_smooth, 6},
     {"_msgranger_core_multiply", (DL_FUNC) &_msgranger_core_multiply, 4},
     {"_msgranger_core_invert", (DL_FUNC) &_msgranger_core_invert, 1},

@@ -9,19 +9,6 @@
 
 namespace core = msgranger;
 
-// [[Rcpp::export(rng = false)]]
-Rcpp::List core_contrast_test(const Rcpp::List& first, const Rcpp::List& second,
-                              const Rcpp::List& plan, const Rcpp::NumericMatrix& signs,
-                              const Rcpp::List& runner) {
-  const core::FittedLinks links(first, plan);
-  const core::FittedLinks others(second, plan);
-  const auto tests = core::as_plan(plan);
-  const auto flips = core::view_matrix(signs);
-  return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
-    return core::compare_links(links.equation(i), others.equation(i), tests, flips, poll);
-  });
-}
-
 // `baseline` holds consecutive indices of predicted times.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVector& baseline,

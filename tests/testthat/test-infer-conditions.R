@@ -32,9 +32,26 @@ test_that("units, evoked responses, trial order and threads change nothing", {
   x <- differing
   x$data[, "x", ] <- 1e-6 * x$data[, "x", ]
   x$data[, "y", 1:14] <- x$data[, "y", 1:14] + 50 * sin(1:200)
-  x$data[, , 15:44] <- 7 * x$data[, , 15:44]
   changed <- compare(x[, , 44:1], control = vb_control(threads = 1))$table
   expect_equal(changed, expected, tolerance = 1e-3)
+})
+
+test_that("a condition's overall size hardly matters", {
+  x <- differing
+  x$data[, , 15:44] <- 7 * x$data[, , 15:44]
+  strongest <- function(x) {
+    table <- compare(x, bands = "overall", time_scales = 10)$table
+    table[which.max(table$mass), c("from", "band", "start", "end", "mass", "effect")]
+  }
+  expect_equal(strongest(x), strongest(differing), tolerance = 0.05, ignore_attr = TRUE)
+})
+
+test_that("two conditions are a case of the regression", {
+  set.seed(1)
+  regressed <- regress_coupling(differing, ~condition, order = c(1, 1), n_permutations = 100)
+  compared <- compare(differing, contrast = c("b", "a"))$table
+  expect_equal(regressed$table[names(compared)], compared)
+  expect_setequal(regressed$table$contrast, "b minus a")
 })
 
 test_that("equal coupling is not rejected when all else differs", {

@@ -43,11 +43,13 @@ test_that("every exported function works with its required arguments alone", {
     msgranger_study = list(subjects = list(x)),
     paper_priors = list(),
     read_epochs = list(path = write_brainvision(sample_values())),
+    regress_coupling = list(x = labelled, formula = ~condition),
     rereference = list(x = noise_epochs()),
     reversal_control = list(fit = msgranger(x, order = 2)),
     select_order = list(x = x),
     simulate_example = list(),
     simulate_tvvar = list(coefficients = array(0.2, c(50, 2, 2, 1))),
+    trial_coupling = list(result = fit),
     vb_control = list(),
     window_granger = list(x = x)
   )

@@ -1,7 +1,6 @@
-// Cluster tests of differences of coupling, by sign flips of jackknife values.
+// Trials in folds, and the cluster test of a change from a baseline.
 //
-// With a real coupling, the error of the nuisance fits is part of a difference's error, and a few
-// trials can dominate those fits. Flipping each trial's own score misses that. So each fold of
+// A baseline's estimate enters every later time, and a few trials can dominate it. So each fold of
 // trials is left out in turn, all is estimated again, and the changes are what is flipped.
 #ifndef MSGRANGER_CORE_INFERENCE_CONTRASTS_H_
 #define MSGRANGER_CORE_INFERENCE_CONTRASTS_H_
@@ -11,6 +10,7 @@
 
 #include "core/inference/clusters.h"
 #include "core/inference/equation.h"
+#include "core/inference/link.h"
 #include "core/inference/scan.h"
 #include "core/parallel.h"
 
@@ -30,10 +30,11 @@ struct FoldedEquation {
   ResidualEquation whole() const { return without(-1); }
 };
 
-// Whether two recordings' coefficients differ; they must have the same times, terms and units.
-// `signs` is resamples x folds, the first's before the second's. Its first row is all ones.
-ResampledTest compare_links(const FoldedEquation& first, const FoldedEquation& second,
-                            const TestPlan& plan, const MatrixView& signs, const Poll& poll);
+// Flips what each fold adds to the `observed` scores; both are rows for a LinkSmoother. They need
+// not sum to those scores: the first resample, whose `signs` are all ones, alone gets the rest.
+ResampledTest flip_folds(const Link& link, const Matrix& observed, const Matrix& changes,
+                         const TestPlan& plan, const MatrixView& signs, const Poll& poll,
+                         Span untested = {0, 0});
 
 // Whether the coefficients differ from their estimate in a span of times, which are not tested.
 ResampledTest compare_with_baseline(const FoldedEquation& link, Span baseline, const TestPlan& plan,

@@ -1,6 +1,7 @@
 #include "core/inference/strength.h"
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include "core/inference/flips.h"
@@ -11,8 +12,7 @@ namespace msgranger {
 namespace {
 
 // P x P: what one observation tells of the coefficients of the link's terms, on average.
-Matrix mean_information(const FoldedEquation& link) {
-  const ResidualEquation whole = link.whole();
+Matrix mean_information(const FoldedEquation& link, const ResidualEquation& whole) {
   const Matrix terms = whole.values.topRows(link.tested_terms());
   Matrix information(terms.rows(), terms.rows());
   multiply_transposed(terms, terms, information);
@@ -24,8 +24,8 @@ Matrix mean_information(const FoldedEquation& link) {
 }
 
 // The information at a typical time over its mean, which a burst of noise or of power moves.
-double typical_share(const FoldedEquation& link) {
-  const Array information = make_link(link.whole()).information();
+double typical_share(const ResidualEquation& whole) {
+  const Array information = make_link(whole).information();
   const double rho = 1.0 / 25;  // a time scale of five samples
   const Array smooth = smooth_level(information.matrix(), rho).array();
   const Array seen = smooth_level((information > 0).cast<double>().matrix(), rho).array();
@@ -56,34 +56,53 @@ Matrix uniform_path(const Link& link, double time_scale) {
   return path;
 }
 
-// `covariance` is the inverse of the information.
-Vector strength(const FoldedEquation& link, const Matrix& covariance, const TestPlan& plan,
-                bool alike) {
+// The halves' terms are in the order of DesignedEquation::mixed(), and `covariance` is the inverse
+// of the information. The result is that of coupling_products().
+Matrix multiply_halves(const Link& odd, const Link& even, const DesignPoints& points,
+                       const Matrix& covariance, const TestPlan& plan, bool alike) {
   const auto path_of = alike ? uniform_path : smoothed_path;
-  const auto half = [&](int side) {
-    const auto used = [side](int fold) { return fold % 2 == side; };
-    return make_link(link.of_folds(used).first_terms(link.tested_terms()));
-  };
-  const Link odd = half(1);
-  const Link even = half(0);
   const Index times = odd.times();
-  Vector result(times * plan.tests());
+  const Index columns = points.centres.rows();
+  const Index count = points.centres.cols();
+  Matrix result = Matrix::Zero(times * plan.tests(), 2 * count);
   Index test = 0;
   for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
-    const Matrix path = path_of(odd, plan.time_scales(scale));
-    const Matrix other = path_of(even, plan.time_scales(scale));
-    for (const auto& [start, size] : plan.bands) {
-      Matrix metric = covariance.block(start, start, size, size);
+    const std::array<Matrix, 2> paths{path_of(odd, plan.time_scales(scale)),
+                                      path_of(even, plan.time_scales(scale))};
+    for (const Span& band : plan.bands) {
+      Matrix metric = covariance.block(band.start, band.start, band.size, band.size);
       invert_positive(metric);
-      const Matrix image = product(path.middleCols(start, size), metric);
-      result.segment(times * test++, times) =
-          image.cwiseProduct(other.middleCols(start, size)).rowwise().sum();
+      const auto at = [&](const Matrix& path, const Vector& point) {
+        Matrix coefficients(times, band.size);
+        for (Index p = 0; p < band.size; ++p) {
+          coefficients.col(p) =
+              product(path.middleCols((band.start + p) * columns, columns), point);
+        }
+        return coefficients;
+      };
+      auto own = result.middleRows(times * test++, times).array();
+      for (Index i = 0; i < count; ++i) {
+        for (const int side : {0, 1}) {
+          const Matrix centre = at(paths[side], points.centres.col(i));
+          const Matrix image = product(centre, metric);
+          const Array both =
+              image.cwiseProduct(at(paths[1 - side], points.steps.col(i))).rowwise().sum();
+          const Array square = image.cwiseProduct(centre).rowwise().sum();
+          own.col(i) += both / 2;
+          own.col(count + i) += (square > 0).select(both / square.sqrt(), 0) / 2;
+        }
+      }
     }
   }
-  return result;
+  return result.transpose();
 }
 
 }  // namespace
+
+Matrix link_information(const FoldedEquation& link, bool alike) {
+  const ResidualEquation whole = link.whole();
+  return (alike ? typical_share(whole) : 1) * mean_information(link, whole);
+}
 
 Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
                       bool alike) {
@@ -92,15 +111,31 @@ Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestP
   const Index terms = recordings.front().tested_terms();
   Matrix covariance = Matrix::Zero(terms, terms);
   for (const auto& link : recordings) {
-    const double share = alike ? typical_share(link) : 1;
-    covariance += share * mean_information(link) / static_cast<double>(count);
+    covariance += link_information(link, alike) / static_cast<double>(count);
   }
   invert_positive(covariance);
+  const DesignPoints all{Matrix::Ones(1, 1), Matrix::Ones(1, 1)};
   Matrix strengths(count, first.scale.size() / first.trials * plan.tests());
   for (Index i = 0; i < count; ++i) {
-    strengths.row(i) = strength(recordings[i], covariance, plan, alike);
+    const auto half = [&](int side) {
+      const auto used = [side](int fold) { return fold % 2 == side; };
+      return make_link(recordings[i].of_folds(used).first_terms(terms));
+    };
+    strengths.row(i) = multiply_halves(half(1), half(0), all, covariance, plan, alike).row(0);
   }
   return strengths;
+}
+
+Matrix coupling_products(const FoldedEquation& link, const TrialDesign& design,
+                         const DesignPoints& points, Matrix information, const TestPlan& plan,
+                         bool alike) {
+  const Matrix each = Matrix::Identity(design.basis.cols(), design.basis.cols());
+  const auto half = [&](int side) {
+    const auto used = [side](int fold) { return fold % 2 == side; };
+    return make_link(apply_design(link, design, used).mixed(each, link.tested_terms()));
+  };
+  invert_positive(information);
+  return multiply_halves(half(1), half(0), points, information, plan, alike);
 }
 
 }  // namespace msgranger

@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "core/inference/contrasts.h"
+#include "core/inference/trial_design.h"
 
 namespace msgranger {
 
@@ -19,6 +19,24 @@ namespace msgranger {
 // nothing.
 Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
                       bool alike);
+
+// P x P: what one observation tells of the tested coefficients, which is the metric M of a
+// strength.
+Matrix link_information(const FoldedEquation& link, bool alike);
+
+// Pairs of points in the space of a design's basis; both matrices are K x D.
+struct DesignPoints {
+  Matrix centres;
+  Matrix steps;
+};
+
+// 2D x (n tests), from the same halves. The first D rows are b(centre)' M b(step), with b the
+// coefficients at a point. That is the strength if the step is the centre, and otherwise half of
+// what the strength gains over the step. In the other D rows, b(centre) is scaled to unit strength:
+// they are on the scale of the coefficients, but too small where noise hides their direction.
+Matrix coupling_products(const FoldedEquation& link, const TrialDesign& design,
+                         const DesignPoints& points, Matrix information, const TestPlan& plan,
+                         bool alike);
 
 }  // namespace msgranger
 

@@ -102,4 +102,35 @@ ResampledTest compare_means(const MatrixView& values, const MatrixView& members,
   return resampled;
 }
 
+ResampledTest test_term(const MatrixView& values, const SubjectTerm& term, const MatrixView& signs,
+                        const TestPlan& plan, const Poll& poll) {
+  // A flip r has the variance r' W r - (fitted' r)' (taken' r), whose first part no flip changes.
+  const Matrix weighted = term.weights.matrix().asDiagonal() * term.fitted;
+  const Matrix taken =
+      2 * weighted - product(term.fitted, product(term.fitted.transpose(), weighted));
+  const auto width = static_cast<double>(term.tested.cols());
+  const auto flipped = [&](Index first, Index size, const MatrixView& residuals) -> Table {
+    const auto sums = [&](const Vector& weights) -> Matrix {
+      Matrix rows(size, weights.size());
+      for (Index i = 0; i < weights.size(); ++i) {
+        rows.col(i) = weights(i) * signs.col(term.subjects[i]).segment(first, size);
+      }
+      return product(rows, residuals);
+    };
+    Table variance =
+        product(term.weights.matrix().transpose(), residuals.cwiseAbs2()).replicate(size, 1);
+    for (Index k = 0; k < taken.cols(); ++k) {
+      variance -= sums(term.fitted.col(k)).array() * sums(taken.col(k)).array();
+    }
+    Table square = Table::Zero(size, residuals.cols());
+    for (Index k = 0; k < term.tested.cols(); ++k) {
+      square += width * sums(term.tested.col(k)).array().square();
+    }
+    return (term.df + width) * square / (term.df * variance.max(0) + square + kTiny);
+  };
+  ResampledTest resampled;
+  add_scheme(product(term.to_residuals, values), signs.rows(), plan, poll, flipped, resampled);
+  return resampled;
+}
+
 }  // namespace msgranger

@@ -6,6 +6,8 @@
 #ifndef MSGRANGER_CORE_INFERENCE_SUBJECTS_H_
 #define MSGRANGER_CORE_INFERENCE_SUBJECTS_H_
 
+#include <vector>
+
 #include "core/inference/clusters.h"
 #include "core/inference/scan.h"
 #include "core/parallel.h"
@@ -23,6 +25,21 @@ ResampledTest test_mean(const MatrixView& values, const MatrixView& signs, bool 
 // is noisier. Flipping each subject about the common mean keeps each group's variance.
 ResampledTest compare_means(const MatrixView& values, const MatrixView& members,
                             const MatrixView& signs, const TestPlan& plan, const Poll& poll);
+
+// One term of a regression, in the R rows that tell of it.
+struct SubjectTerm {
+  Matrix to_residuals;        // R x all rows: gives their residuals under the null
+  std::vector<int> subjects;  // of each of the R rows
+  Matrix tested;              // R x q, orthonormal: gives the term's estimates
+  Matrix fitted;              // times its transpose, the hat matrix of the whole design
+  Array weights;              // of the squared residuals, in the estimates' summed variance
+  double df;
+};
+
+// Whether a term's q coefficients are zero; `values` has all rows. With F their mean square over
+// their mean variance, the statistic is (df + q) q F / (df + q F).
+ResampledTest test_term(const MatrixView& values, const SubjectTerm& term, const MatrixView& signs,
+                        const TestPlan& plan, const Poll& poll);
 
 }  // namespace msgranger
 

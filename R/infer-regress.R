@@ -1,0 +1,216 @@
+#' Test whether coupling depends on what is known of each trial
+#'
+#' Does coupling grow with reaction time? Does it differ between three conditions, and do two
+#' factors interact? `regress_coupling()` finds stretches of time in which the coefficients of a
+#' link depend on each term of a formula, adjusted for the other terms. The p-values are corrected
+#' as in [cluster_test()], and also over the terms.
+#'
+#' The evoked response and each channel's own dynamics may depend on the terms too, and each trial
+#' has its own noise level. So a covariate that changes only those, or the power of the source, does
+#' not give a cluster. Nor does a coupling that is the same in all trials.
+#'
+#' Two kinds of effect are sought, under one correction. One is any change of the coefficients. The
+#' other is a *gain*: the coupling that the trials have on average grows or shrinks. A gain needs
+#' fewer trials, since that average tells the test where to look.
+#'
+#' @section The formula:
+#' It has nothing on its left, and otherwise means what it means in [lm()]. Its variables are the
+#' columns of `x$metadata`, and `condition`. Text is taken as a factor, and a factor of several
+#' levels is tested as a whole. Interactions and transformations such as `log(rt)` are allowed.
+#' Trials with an `NA` are left out, with a note. The intercept is always there, and is not tested.
+#'
+#' Each term is adjusted for all the terms that do not contain it, which is known as type II. So in
+#' `~ load * cue`, the effect of `load` is an average over the cues, and the result does not depend
+#' on the order of the terms or on how factors are coded. An interaction means that the effects on
+#' the link's coefficients do not add up.
+#'
+#' A level needs 6 trials, and a cell of an interaction 4. Good power needs many more;
+#' `vignette("accuracy")` has the figures.
+#'
+#' @section The effect:
+#' The *strength* of a link is the variance that its coefficients explain in the target, as a share
+#' of the target's noise variance, at the source's mean power. For weak coupling it is close to
+#' Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
+#' coefficients from two halves of the trials, so few trials do not inflate it, and it can be
+#' negative.
+#'
+#' The column `effect` is a change of strength, averaged over the cluster: for each unit of a
+#' covariate, or from one level to another. Write `scale(rt)` to have it for each standard
+#' deviation. It describes the cluster and is not what is tested: a coupling that changes its sign
+#' or lag but not its strength gives a cluster with an effect near zero. Picking significant
+#' clusters exaggerates it.
+#'
+#' @inheritSection compare_conditions Where the test is not valid
+#'
+#' @param x Epochs, from [as_epochs()] or [read_epochs()].
+#' @param formula Formula without a left side, such as `~ rt + condition`.
+#' @param term Strings: the terms to test, such as `"rt"` or `"load:cue"`. The others are then only
+#'   adjusted for, and the correction leaves them out. The default is all. Choose before you look.
+#' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. The default is chosen by
+#'   [select_order()] from all the trials that are used, less their evoked responses.
+#' @inheritParams msgranger
+#' @param n_permutations,cluster_level,level,family,bands,time_scales As for [cluster_test()].
+#' @param from,to Channel names, or indices into the channels that are analysed. The default is
+#'   every ordered pair.
+#' @param mode String, as for [fit_bss()].
+#' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
+#' @return An object of class `msgranger_clusters`, as from [cluster_test()], for [findings()],
+#'   `tidy()` and `plot()`. Its table also has these columns.
+#'
+#'   | Column | Holds |
+#'   |---|---|
+#'   | `term` | The term of the formula. |
+#'   | `effect` | The change of strength. |
+#'   | `contrast` | What the effect compares. Of several levels, it is the pair that differs most. |
+#'   | `mean_strength` | The average strength in the cluster, against which to judge the effect. |
+#'
+#'   `$fit` is the fit to all the trials, for [diagnose()] and [trial_coupling()], and
+#'   `$power_follows` lists the sources whose power follows a term.
+#' @seealso [compare_conditions()] for two conditions.
+#' @examples
+#' set.seed(1)
+#' rt <- runif(40, 0.3, 0.9)
+#' trials <- sapply(rt, function(rt) {
+#'   as.array(simulate_tvvar(rbind(c(0.5, 0), c(0.8 - 0.7 * rt, 0.3)), n_samples = 100))
+#' }, simplify = "array")
+#' x <- as_epochs(
+#'   trials[, , 1, ],
+#'   sampling_rate = 100, channel_names = c("x", "y"),
+#'   metadata = data.frame(rt, hand = c("left", "right"))
+#' )
+#' result <- regress_coupling(x, ~ rt + hand, order = 1)
+#' result
+#' plot(result)
+#' @export
+regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c("msbss", "bss"),
+                             order = NULL, max_order = NULL, max_scales = NULL, from = NULL,
+                             to = NULL, n_permutations = 1000, cluster_level = 0.2, level = 0.05,
+                             family = c("all", "direction"), bands = NULL,
+                             time_scales = c(3, 10, 30), mode = c("joint", "equation", "pairwise"),
+                             ..., prepare = TRUE) {
+  check_epochs(x)
+  if (missing(model) && length(order) == 1L) model <- "bss"
+  search <- order_search(model, order, max_order, max_scales, prepare)
+  options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
+  terms <- formula_terms(
+    if (!missing(formula)) formula, trial_table(x), "the trials' `metadata` or `condition`"
+  )
+  setup <- new_setup(x, channels, mode = mode, ...)
+  design <- formula_design(terms, trial_table(setup$epochs), "trial", term)
+  setup <- keep_setup_trials(setup, which(design$kept))
+  check_cell_counts(design, seq_len(trial_count(setup)), "trial", c(6L, 4L))
+  check_collinear(design, "trial")
+  name <- paste0("dependence on ", describe_tested(design), " (", trial_count(setup), " trials)")
+  regress_trials(setup, design, search, from, to, options, list(name = name))
+}
+
+#' Check how a model is to be chosen
+#' @noRd
+order_search <- function(model, order, max_order, max_scales, prepare) {
+  model <- check_choice(model, c("msbss", "bss"))
+  list(
+    model = model, order = if (!is.null(order)) check_order(order, model), max_order = max_order,
+    max_scales = max_scales, prepare = check_flag(prepare)
+  )
+}
+
+#' Fit a setup, and test the terms of a design over its trials
+#' @param design The result of `formula_design()`, with a row for each of the setup's trials.
+#' @param search,options The results of `order_search()` and `test_options()`.
+#' @param about List: the `name` of what is tested, and any `facts` to print.
+#' @noRd
+regress_trials <- function(setup, design, search, from, to, options, about) {
+  channels <- channel_names(setup$epochs)
+  links <- link_names(channels, choose_links(channels, from, to))
+  check_trial_count(setup, paste("the test of", enumerate(design$tested)))
+  if (search$prepare) setup <- prepare_setup(setup, fixed_factor(search$order, options$bands))
+  check_bands_resolved(options$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
+  setup$response_design <- response_design(setup$epochs, design$frame, design$matrix, mix = TRUE)
+  setup <- settle_setup(setup)
+  ranks <- trial_ranks(core_problem(setup))
+  folds <- deal_trials(design, seq_along(ranks), ranks, "the recording")
+  fit <- fit_setup(setup, search$order %||% {
+    search_setup(setup, search$model, search$max_order, search$max_scales, "fast")$order
+  })
+
+  plan <- fit_plan(options, fit)
+  gaps <- shared_gaps(list(fit), links, Filter(is.factor, design$frame))
+  linked <- replace_fields(comparable_problem(fit, links, gaps), fold = folds)
+  trials <- list(basis = trial_basis(design$matrix))
+  trials$responses <- response_columns(fit, trials$basis)
+  columns <- crossprod(trials$basis, design$matrix) / length(ranks)
+  spans <- lapply(stats::setNames(nm = design$tested), split_design, design = design, columns)
+  signs <- sign_flips(max(folds), plan$n_permutations)
+  clusters <- run_regression(list(fit), links, design, plan, c(
+    trial_effects(linked, trials, design, plan, fit),
+    list(
+      name = paste0(
+        about$name, "; cluster mass, by ", count_of(nrow(signs), "sign flip"), " of trials"
+      ),
+      resample = function(runner) resample_trial_terms(linked, trials, spans, plan, signs, runner),
+      facts = c(Note = design$note, Note = gaps$note, about$facts),
+      power = list(
+        values = source_powers(linked, fit, unique(links$from)),
+        p_value = function(label, values) {
+          basis <- trials$basis / sqrt(length(ranks))
+          fitted <- crossprod(basis, values)
+          estimates <- crossprod(spans[[label]]$tested, fitted)
+          f_test(estimates, values - basis %*% fitted, nrow(basis) - ncol(basis))
+        }
+      )
+    )
+  ))
+  replace_fields(clusters, fit = drop_problem(fit))
+}
+
+#' The core's scored clusters for each term within each link
+#' @param spans List with the `split_design()` of each term, in the coordinates of the basis.
+#' @noRd
+resample_trial_terms <- function(linked, trials, spans, plan, signs, runner) {
+  upper <- function(df, level = plan$cluster_level) stats::qchisq(level, df, lower.tail = FALSE)
+  resample_bands(plan, function(plan) {
+    terms <- lapply(spans, function(span) {
+      width <- ncol(span$tested)
+      c(span, list(plan = widen_plan(plan, width, upper), gain_threshold = upper(width)))
+    })
+    presence <- upper(plan$bands[1L, "size"], presence_level)
+    core_regress_trials(linked, trials, terms, plan, presence, signs, runner)
+  })
+}
+
+#' The `effects` of each term within each link, and each link's mean `strengths`
+#' @noRd
+trial_effects <- function(linked, trials, design, plan, fit) {
+  contrasts <- lapply(design$tested, term_contrasts, design = design)
+  to_basis <- gaps_to_zero(qr.coef(qr(design$matrix), trials$basis))
+  for (field in c("centres", "steps")) {
+    points <- do.call(rbind, lapply(contrasts, `[[`, field))
+    trials[[field]] <- cbind(diag(ncol(trials$basis)), t(points %*% to_basis))
+  }
+  products <- with_runner("Measuring", length(linked$part), fit$control$threads, function(runner) {
+    information <- link_information(linked, plan, FALSE, runner)
+    coupling_products(linked, trials, information, plan, FALSE, runner)
+  })
+  # The fit has one coupling for all trials, so its noise holds what the design adds to that.
+  slopes <- seq_len(ncol(trials$basis))[-1L]
+  products <- lapply(products, function(values) {
+    added <- matrix(colSums(values[slopes, , drop = FALSE]), length(fit$time))
+    values / (1 - min(max(colMeans(added), 0), 0.5))
+  })
+  names <- lapply(contrasts, function(contrast) rownames(contrast$steps))
+  rows <- split(seq_along(unlist(names)) + max(slopes), rep(seq_along(names), lengths(names)))
+  effects <- lapply(products, function(values) {
+    Map(function(rows, names) `colnames<-`(2 * t(values[rows, , drop = FALSE]), names), rows, names)
+  })
+  list(effects = do.call(c, effects), strengths = lapply(products, function(values) values[1L, ]))
+}
+
+#' A plan for a term of several columns
+#' @param thresholds Function of the bands' sizes in terms.
+#' @noRd
+widen_plan <- function(plan, width, thresholds) {
+  spans <- plan$bands
+  spans[, "start"] <- (spans[, "start"] - 1L) * width + 1L
+  spans[, "size"] <- spans[, "size"] * width
+  replace_fields(plan, bands = spans, thresholds = thresholds(spans[, "size"]))
+}

@@ -1,0 +1,67 @@
+# Whether the power of a source follows a tested term. Sensor noise weakens a link by a share that
+# depends on that power, so a change of power can then pass for a change of coupling.
+
+power_blocks <- 8L
+
+#' Each trial's log power in stretches of time, and then that of its changes from sample to sample
+#' @param linked The result of `linked_problem()`.
+#' @param fit Its fit.
+#' @return A trial x stretch matrix for each of `channels`; a gap gets the mean of the other trials.
+#' @noRd
+source_powers <- function(linked, fit, channels) {
+  predicted <- seq(to = nrow(fit$epochs$data), length.out = length(fit$time))
+  blocks <- time_blocks(length(predicted))
+  lapply(stats::setNames(match(channels, fit$channels), channels), function(channel) {
+    series <- t(matrix(linked$values[, channel] * linked$scale[channel], linked$trials))
+    now <- series[predicted, , drop = FALSE]
+    logs <- lapply(list(now, now - series[predicted - 1L, , drop = FALSE]), function(values) {
+      log(rowsum(values^2, blocks, na.rm = TRUE) / rowsum(1 - is.na(values), blocks))
+    })
+    logs <- do.call(rbind, logs)
+    logs[!is.finite(logs)] <- NA
+    t(ifelse(is.na(logs), gaps_to_zero(rowMeans(logs, na.rm = TRUE)), logs))
+  })
+}
+
+time_blocks <- function(n) ceiling(seq_len(n) * power_blocks / n)
+
+#' Add a caution to a regression's result for each source whose power follows a term
+#' @param power List: the `values` of `source_powers()` in the design's rows; and `p_value`, a
+#'   function of a term's label and some columns of such values.
+#' @noRd
+caution_power <- function(clusters, power) {
+  pairs <- unique(clusters$links[c("term", "from")])
+  found <- significant_clusters(clusters)
+  blocks <- time_blocks(length(clusters$time))
+  follows <- mapply(function(term, from) {
+    own <- found[found$term == term & found$from == from, ]
+    windows <- Map(function(start, end) {
+      unique(blocks[clusters$time >= start & clusters$time <= end])
+    }, c(-Inf, own$start), c(Inf, own$end))
+    means <- vapply(unique(windows), tabulate, integer(power_blocks), power_blocks)
+    p_values <- power$p_value(term, power$values[[from]] %*% kronecker(diag(2), means))
+    # Beside a finding, a missed caution costs more than a needless one.
+    any(p_values <= if (nrow(own) > 0L) 0.01 else 0.002, na.rm = TRUE)
+  }, pairs$term, pairs$from)
+  pairs <- renumber(pairs[follows, ])
+  caution <- if (nrow(pairs) > 0L) {
+    paste0(
+      describe_power(pairs), ". If a source is measured with noise, a change of its power can ",
+      "pass for a change of the links from it"
+    )
+  }
+  replace_fields(clusters, power_follows = pairs, facts = c(clusters$facts, Caution = caution))
+}
+
+describe_power <- function(pairs) {
+  sources <- vapply(split(pairs$from, in_order(pairs$term)), toString, "")
+  paste0("the power of ", sources, " follows ", names(sources), collapse = ", and ")
+}
+
+#' The p-value of least squares' F test, for each column of some values
+#' @param estimates,residuals Matrices: the orthonormal coefficients of a term, and what is left.
+#' @noRd
+f_test <- function(estimates, residuals, df) {
+  ratio <- colMeans(estimates^2) / (colSums(residuals^2) / df)
+  stats::pf(ratio, nrow(estimates), df, lower.tail = FALSE)
+}
