@@ -51,7 +51,7 @@ check_lint <- function() {
 }
 
 own_cpp_files <- function(pattern) {
-  files <- list.files(c("bench", "src"), pattern, recursive = TRUE, full.names = TRUE)
+  files <- list.files(c("bench", "src", "tools"), pattern, recursive = TRUE, full.names = TRUE)
   setdiff(files, "src/RcppExports.cpp")
 }
 

@@ -57,16 +57,19 @@ class LocalCosines {
   // Rotates the columns, which are times, about each border. A `direction` of -1 undoes it.
   void fold(Matrix& series, double direction) const {
     const Index reach = times_ / stretches_ / 2;
-    Vector later;
     for (Index stretch = 1; stretch < stretches_; ++stretch) {
       for (Index i = 0; i < reach; ++i) {
         const double rest = 1 - (static_cast<double>(i) + 0.5) / static_cast<double>(reach);
         const double angle = direction * rest * kPi / 4;
         auto after = series.col(start(stretch) + i);
         auto before = series.col(start(stretch) - 1 - i);
-        later = std::cos(angle) * after + std::sin(angle) * before;
-        before = std::cos(angle) * before - std::sin(angle) * after;
-        after = later;
+        const double cosine = std::cos(angle);
+        const double sine = std::sin(angle);
+        for (Index row = 0; row < series.rows(); ++row) {
+          const double later = cosine * after(row) + sine * before(row);
+          before(row) = cosine * before(row) - sine * after(row);
+          after(row) = later;
+        }
       }
     }
   }

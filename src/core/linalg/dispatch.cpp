@@ -12,10 +12,15 @@ namespace {
 template <class Visitor>
 void for_supported(Visitor visit) {
   visit(kPortableKernels);
-#ifdef MSGRANGER_X86_KERNELS
+#ifdef MSGRANGER_NEON_KERNELS
+  visit(kNeonKernels);
+#endif
+#ifdef MSGRANGER_AVX2_KERNELS
   __builtin_cpu_init();
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return;
   visit(kAvx2Kernels);
+#endif
+#ifdef MSGRANGER_AVX512_KERNELS
   if (__builtin_cpu_supports("avx512f")) visit(kAvx512Kernels);
 #endif
 }
@@ -47,7 +52,7 @@ const Kernels& kernels() { return *chosen.load(); }
 
 const Kernels& kernels_for([[maybe_unused]] Size size) {
   const Kernels& widest = kernels();
-#ifdef MSGRANGER_X86_KERNELS
+#ifdef MSGRANGER_AVX512_KERNELS
   if (&widest == &kAvx512Kernels && size <= kAvx2Kernels.lanes) return kAvx2Kernels;
 #endif
   return widest;

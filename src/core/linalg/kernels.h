@@ -8,9 +8,16 @@
 
 #include <cstddef>
 
-// MinGW does not align the stack for AVX registers, so Windows takes the portable path.
-#if defined(__x86_64__) && !defined(_WIN32) && !defined(__CYGWIN__)
-#define MSGRANGER_X86_KERNELS
+#ifdef __x86_64__
+#define MSGRANGER_AVX2_KERNELS
+// AVX-512 on Windows would need what kernels_avx2.cpp does there, and has never been tried.
+#if !defined(_WIN32) && !defined(__CYGWIN__)
+#define MSGRANGER_AVX512_KERNELS
+#endif
+#endif
+
+#if defined(__aarch64__) && defined(__ARM_NEON)
+#define MSGRANGER_NEON_KERNELS
 #endif
 
 namespace msgranger {
@@ -90,10 +97,10 @@ struct Kernels {
 };
 
 extern const Kernels kPortableKernels;
-#ifdef MSGRANGER_X86_KERNELS
+// Each of these is defined only where its macro is.
+extern const Kernels kNeonKernels;
 extern const Kernels kAvx2Kernels;
 extern const Kernels kAvx512Kernels;
-#endif
 
 }  // namespace msgranger
 

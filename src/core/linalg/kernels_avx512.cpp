@@ -1,7 +1,7 @@
 // The kernels for AVX-512.
 #include "core/linalg/kernels.h"
 
-#ifdef MSGRANGER_X86_KERNELS
+#ifdef MSGRANGER_AVX512_KERNELS
 #include <immintrin.h>
 
 #ifdef __clang__

@@ -1,4 +1,4 @@
-// The kernels for any processor: vectors of two doubles, as in SSE2 and NEON.
+// The kernels for any processor: vectors of two doubles, as in SSE2.
 #include "core/linalg/kernels.h"
 #include "core/linalg/simd_table.h"
 

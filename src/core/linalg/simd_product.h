@@ -132,7 +132,7 @@ MSGRANGER_INLINE void run_product(const Product& p, const double* weights) {
 
 inline void multiply(const Product& product) {
   // A product of few columns leaves registers for taller blocks.
-  constexpr int kTall = kLanes == 8 ? 8 : 4, kNarrow = 3;
+  constexpr int kTall = kTallestNarrow, kNarrow = 3;
   Product rest = product;
   if (rest.columns > 0 && rest.columns <= kNarrow) {
     for (constexpr Size kRows = kTall * kLanes; rest.rows >= kRows; rest.rows -= kRows) {

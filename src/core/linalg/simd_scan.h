@@ -15,11 +15,11 @@ inline void scan(const Scan& step) {
     }
     const Vec statistic = squares * step.normaliser * load(step.factors + i);
     const Vec excess = statistic - step.threshold;
-    const Vec running = excess > 0 ? load(step.running + i) + excess : Vec{};
+    const Vec running = if_greater(excess, Vec{}, load(step.running + i) + excess, Vec{});
     const Vec largest = load(step.largest + i);
     store(step.statistics + i, statistic);
     store(step.running + i, running);
-    store(step.largest + i, running > largest ? running : largest);
+    store(step.largest + i, if_greater(running, largest, running, largest));
   }
 }
 
