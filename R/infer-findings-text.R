@@ -35,8 +35,21 @@ describe_finding <- function(finding, result) {
         " It has begun by ", round_time(finding$begun_by, result$fit$time, ceiling), " s (",
         short_number(100 * (1 - result$clusters$level)), "% confidence)."
       )
-    }
+    },
+    describe_fringe(finding, result$clusters[["limits"]])
   )
+}
+
+#' Say so if an effect was significant in named bands that hold none of its frequencies
+#' @param limits As from `band_limits()`; or `NULL` if no band was named.
+#' @noRd
+describe_fringe <- function(finding, limits) {
+  if (length(limits) == 0L) {
+    return(NULL)
+  }
+  if (isTRUE(all(finding$low_hz > limits[, 2L] | finding$high_hz < limits[, 1L]))) {
+    " It lies outside the bands that you named, which hold only its fringe."
+  }
 }
 
 #' @param time Numbers: all the times that were tested.

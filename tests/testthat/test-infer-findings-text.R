@@ -61,3 +61,11 @@ test_that("the summary and glance() count findings, not the clusters that show t
   expect_match(summary(result)$facts[["Findings"]], "^3 effects")
   expect_identical(glance(result)$n_findings, 3L)
 })
+
+test_that("an effect that only spills into a named band is not passed off as that band's", {
+  finding <- findings_table("x", "y", low_hz = 7, high_hz = 13)
+  expect_match(describe_fringe(finding, rbind(c(2, 4), c(15, 25))), "outside the bands")
+  expect_null(describe_fringe(finding, rbind(c(4, 8), c(15, 25))))
+  expect_null(describe_fringe(findings_table("x", "y"), rbind(c(15, 25))))
+  expect_null(describe_fringe(finding, NULL))
+})
