@@ -6,7 +6,7 @@ template:
 articles:
   - title: Tutorials
     navbar: ~
-    contents: [msgranger, preprocessing, checking, groups, many-channels]
+    contents: [msgranger, preprocessing, direction, checking, groups, many-channels]
   - title: Background
     navbar: Background
     contents: [formats, accuracy, method]

@@ -318,5 +318,5 @@ advise_on_mixing <- function(x, pair) {
       "signals from rereference(), or Laplacian or source signals."
     )
   }
-  paste(cause, "Distrust clusters that reversal_control() marks.")
+  paste(cause, "Trust a direction only where lead_test() finds a lead.")
 }

@@ -35,7 +35,7 @@
 #'   (`NA` where there is no test), `finding` and `remedy`. `summary()` gives the findings of all
 #'   checks, those that pass too. The plot is a ggplot of the residual autocorrelation and
 #'   quantiles, the largest root over time, and the noise of each trial.
-#' @seealso [reversal_control()], which judges single clusters.
+#' @seealso [lead_test()], for the direction between channels that are mixed.
 #' @examples
 #' x <- simulate_example(n_trials = 10)
 #' diagnose(fit_bss(x, order = 2))

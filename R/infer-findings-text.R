@@ -8,13 +8,34 @@ cat_findings <- function(result, most = 12L) {
   if (nrow(table) == 0L) {
     return(cat_wrapped(describe_null(result)))
   }
-  shown <- sort(utils::head(order(least_p(table), -table$strength), most))
+  shown <- sort(utils::head(order(!table$leads, least_p(table), -table$strength), most))
+  unclear <- shown[table$leads[shown] %in% FALSE]
   for (i in shown) {
+    if (length(unclear) > 1L && i == unclear[1L]) cat_wrapped(describe_unclear(table))
     number <- if (nrow(table) > 1L) paste0(i, ". ")
-    cat_wrapped(number, describe_finding(table[i, ], result), exdent = max(nchar(number), 2L))
+    cat_wrapped(
+      number, describe_finding(table[i, ], result),
+      if (isTRUE(table$leads[i])) " Mixing cannot explain this.",
+      if (identical(i, unclear)) " It shows no lead, so mixing or sensor noise could explain it.",
+      exdent = max(nchar(number), 2L)
+    )
   }
   if (nrow(table) > most) {
     cat_wrapped("These are the ", most, " strongest of ", nrow(table), "; findings() has them all.")
+  }
+}
+
+#' The line above two or more findings that have no lead
+#' @noRd
+describe_unclear <- function(table) {
+  channels <- union(table$from, table$to)
+  if (length(channels) == 2L && all(channels %in% table$from) && !any(table$leads)) {
+    paste(
+      channels[1L], "and", channels[2L], "predict each other, but neither was found to lead, so",
+      "mixing or sensor noise could explain it:"
+    )
+  } else {
+    "These predictions show no lead, so mixing or sensor noise could explain them:"
   }
 }
 
@@ -26,10 +47,12 @@ describe_finding <- function(finding, result) {
     if (!is.na(finding$peak_hz)) describe_peak(finding$peak_hz, result$fit),
     if (!is.na(finding$delay)) describe_found_delay(finding$delay, result$fit)
   )
+  leads <- isTRUE(finding$leads)
   paste0(
-    finding$from, " predicts ", finding$to, " ", describe_times(finding, result$fit$time), " ",
-    describe_frequencies(finding, result$fit), " (", toString(details),
-    if (length(details) > 0L) "; ", "p = ", short_number(finding$p_value, 2L), ").",
+    finding$from, if (leads) " leads " else " predicts ", finding$to, " ",
+    describe_times(finding, result$fit$time), " ", describe_frequencies(finding, result$fit), " (",
+    toString(details), if (length(details) > 0L) "; ",
+    "p = ", short_number(if (leads) finding$p_lead else finding$p_value, 2L), ").",
     if (!is.na(finding$begun_by) && finding$start > result$fit$time[1L]) {
       paste0(
         " It has begun by ", round_time(finding$begun_by, result$fit$time, ceiling), " s (",
@@ -56,7 +79,7 @@ describe_fringe <- function(finding, limits) {
 #' @noRd
 describe_times <- function(finding, time) {
   ends <- round_time(c(finding$start, finding$end), time)
-  whole <- finding$start == time[1L] && finding$end == max(time)
+  whole <- finding$start <= time[1L] && finding$end == max(time)
   if (whole) "throughout" else paste("from", ends[1L], "to", ends[2L], "s")
 }
 
@@ -112,16 +135,55 @@ describe_delay <- function(delay) {
 describe_null <- function(result) {
   level <- result$clusters$level
   alone <- significant_clusters(result$clusters)
+  lead <- if (!is.null(result[["leads"]])) significant_clusters(result$leads)
+  lone <- function(test, table) {
+    best <- table[which.min(table$p_value), ]
+    paste0(
+      " The ", test, " alone gives p = ", short_number(best$p_value, 2L), " for ", best$from,
+      " to ", best$to, ", which does not outlast the correction for the other tests."
+    )
+  }
   paste0(
     "No coupling was found at level ", level, ". That does not show that there is none.",
-    if (nrow(alone) > 0L) {
-      best <- alone[which.min(alone$p_value), ]
+    if (nrow(alone) > 0L) lone("test of bands", alone), if (NROW(lead) > 0L) lone("lead test", lead)
+  )
+}
+
+#' What a reader of a result's leads must know, as named facts
+#' @noRd
+lead_notes <- function(result) {
+  table <- findings(result)
+  if (is.null(result[["leads"]]) || nrow(table) == 0L) {
+    return(NULL)
+  }
+  found <- significant_clusters(result$leads)
+  shown <- !is.na(match_links(found, table[table$leads, ]))
+  evoked <- unique(found[found$evoked & shown, c("from", "to")])
+  others <- nrow(unique(found[!shown, c("from", "to")]))
+  c(
+    Note = if (nrow(evoked) > 0L) {
+      pairs <- enumerate(paste(evoked$from, "over", evoked$to), 4L, quote = FALSE)
+      paste0("a lead (", pairs, ") ", evoked_caveat)
+    },
+    Note = if (length(result$fit$channels) > 2L && nrow(found) > 0L) {
       paste0(
-        " The test of bands alone gives p = ", short_number(best$p_value, 2L), " for ", best$from,
-        " to ", best$to, ", which does not outlast the correction for the other tests."
+        "leads are tested pair by pair, so a lead may pass through another channel",
+        if (others > 0L && is_conditional(result$fit)) {
+          paste0(
+            ". Those in ", count_of(others, "more direction"), " are not listed, since the ",
+            "predictions through other channels account for them; `$leads` has them"
+          )
+        }
       )
     }
   )
+}
+
+#' The method of the lead test, for `summary()`
+#' @param leads The result of `test_leads()`, or `NULL`.
+#' @noRd
+lead_summary <- function(leads) {
+  if (!is.null(leads)) c(`Lead test` = paste(leads$facts[c("Test", "Family")], collapse = "; "))
 }
 
 #' The repairs that were made, without the numbers of the trials, which `summary()` gives

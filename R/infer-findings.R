@@ -12,7 +12,19 @@
 #' or frequency wanders can be split, and two effects within about an octave can be joined.
 #'
 #' A delay can be told when the coupling is broadband, or when it is long enough for a silence to
-#' precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`.
+#' precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`. So does
+#' a lead between channels that predict each other, since mixing would shorten it.
+#'
+#' @section Leads:
+#' Rows in which `leads` is `TRUE` come first, and mixing cannot explain them; see [lead_test()].
+#' Where a lead and a prediction agree in time and frequency, they share a row. Mixing spreads
+#' prediction over all times and frequencies, so a lead may also be only a small part of a
+#' prediction, or lie outside any. It then has a row of its own, with the times of its cluster and
+#' no `begun_by` or `delay`. Its `p_value` is that of the prediction around it, or `NA`.
+#'
+#' A lead is not conditional on other channels, but a prediction usually is. So if `A` predicts `B`
+#' and `B` predicts `C`, a lead of `A` over `C` that has no prediction is not a finding. The
+#' print-out counts such leads, and `$leads` of the result has them all.
 #'
 #' @section Contrasts and groups:
 #' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands. Their
@@ -28,8 +40,8 @@
 #'
 #' @section Older results:
 #' A result that was saved before `msgranger()` tested frequencies keeps the p-values of its
-#' clusters. The estimates are made from its fit, and there is no `begun_by`. [update()] runs the
-#' present tests on the same trials.
+#' clusters. The estimates are made from its fit, and there is no `begun_by` or lead. [update()]
+#' runs the present tests on the same trials.
 #'
 #' @param x The result of [msgranger()], [msgranger_study()], [lead_test()] or a cluster test.
 #' @param ... Not used.

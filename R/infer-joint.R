@@ -68,14 +68,27 @@ gate_p_values <- function(prediction, lead, family) {
 
 #' The findings of a whole analysis
 #' @param prediction The result of `test_prediction()`.
-#' @param lead As for `gate_p_values()`.
+#' @param leads The result of `test_leads()` on the same links, or `NULL`.
 #' @param clusters The band test, for its links, level and family.
+#' @param conditional Flag: whether the predictions are given other channels.
 #' @noRd
-gather_findings <- function(prediction, lead, clusters) {
-  table <- prediction$effects
-  gate <- gate_p_values(prediction, lead, clusters$family)[match_links(table, clusters$links)]
-  table$p_value <- pmax(table$p_value, gate)
-  table$p_lead <- pmax(table$p_lead, gate)
-  table$leads <- table$p_lead <= clusters$level
-  renumber(table[which(table$p_value <= clusters$level | table$leads), ])
+gather_findings <- function(prediction, leads, clusters, conditional) {
+  links <- clusters$links
+  lead <- if (!is.null(leads)) {
+    link <- factor(match_links(leads$table, links), seq_len(nrow(links)))
+    least_p <- as.vector(tapply(leads$table$p_value, link, min, default = 1))
+    list(least_p = least_p, n_permutations = leads$n_permutations)
+  }
+  gate <- gate_p_values(prediction, lead, clusters$family)
+  gated <- function(table) {
+    table$p_value <- pmax(table$p_value, gate[match_links(table, links)])
+    table
+  }
+  table <- gated(prediction$effects)
+  table <- table[table$p_value <= clusters$level, ]
+  if (!is.null(leads)) {
+    table <- add_leads(table, gated(leads$table), links, clusters$level, conditional)
+    table$strength <- fill_strengths(table, prediction$map, links)
+  }
+  renumber(table[order(!table$leads, match_links(table, links), table$start, table$peak_hz), ])
 }

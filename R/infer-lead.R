@@ -68,7 +68,8 @@
 #'   | `evoked` | Whether it lies in an evoked response that varies over trials. |
 #'
 #'   With `reference`, `effect` is a difference, and is negative where `from` leads less in `fit`.
-#' @seealso `vignette("method")` for the statistic.
+#' @seealso `vignette("direction")` for a worked example, and `vignette("method")` for the
+#'   statistic.
 #' @references Haufe, S., Nikulin, V. V., Mueller, K.-R. and Nolte, G. (2013). A critical assessment
 #'   of connectivity measures for EEG data: a simulation study. *NeuroImage* 64, 120-133.
 #' @examples

@@ -96,6 +96,8 @@ linked_problem <- function(fit, links, once = trial_count(fit) < 10L) {
   ))
 }
 
+is_conditional <- function(fit) length(fit$channels) > 2L && fit$mode != "pairwise"
+
 #' Say what the links of a fit are conditional on
 #' @noRd
 describe_conditioning <- function(fit) {

@@ -15,6 +15,12 @@
 #' is already corrected for all that was searched. The times, frequencies and delay are estimates.
 #' "It has begun by" is a tested claim too, and the one to use when you write about an onset.
 #'
+#' "A leads B" says more. Channels that share a reference or a volume conductor predict each other
+#' even when nothing connects their sources, but such mixing cannot make one run ahead of the other.
+#' **Base a claim about direction on a lead.** Its p-value is that of [lead_test()], which looks at
+#' one pair of channels at a time. A prediction without a lead may be mixing, or a link that is too
+#' weak for its direction to show.
+#'
 #' Read the lines under the findings before you trust them. They name any check that failed, with
 #' what to do about it, and any repair that was made. No finding does not show that the channels are
 #' uncoupled, since the coupling may be too weak for your number of trials.
@@ -45,6 +51,7 @@
 #' @param method,cluster_level,family,time_scales As for [cluster_test()].
 #' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 #'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
+#' @param lead Flag: whether to run [lead_test()], whose time grows with the number of pairs.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
 #' @param prepare Flag: whether to make the repairs that the recording needs; see
 #'   [msgranger_preparation]. The result lists them. A recording that needs none is left as it is.
@@ -54,8 +61,8 @@
 #' @param object The result of `msgranger()`.
 #' @param row.names,optional Not used.
 #' @return An object of class `msgranger_result`, with `$selection` (`NULL` if `order` was given),
-#'   `$fit`, `$granger`, `$clusters`, `$map` and `$diagnosis`. It prints the findings and then any
-#'   cautions; [findings()] gives them as a table; `plot()` draws them over time and frequency;
+#'   `$fit`, `$granger`, `$clusters`, `$map`, `$leads` and `$diagnosis`. It prints the findings and
+#'   then any cautions; [findings()] gives them as a table; `plot()` draws them over time and Hz;
 #'   `summary()` gives the facts that a methods section needs; and `update()` analyses the same
 #'   trials again. `as.data.frame()` gives all the clusters of [cluster_test()], whose p-values are
 #'   corrected for that test alone.
@@ -75,7 +82,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                       family = c("all", "direction"), reversal = TRUE,
                       mode = c("joint", "equation", "pairwise"), ..., bands = NULL,
-                      time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL) {
+                      time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -87,6 +94,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   )
   check_method_suits(test$method, bands)
   check_flag(reversal)
+  check_flag(lead)
   setup <- new_setup(x, channels, mode = mode, ...)
   testable_links(setup$epochs, from, to)
   if (check_flag(prepare)) setup <- prepare_setup(setup, fixed_factor(order, bands))
@@ -101,19 +109,30 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   banded <- test_bands(fit, from, to, test$method, test)
   clusters <- banded$clusters
   prediction <- test_prediction(fit, banded, max_delay)
+  leads <- if (lead) leads_beside(fit, banded)
   new_object(
     list(
       selection = selection, fit = drop_problem(fit), granger = granger(fit, from, to),
       clusters = if (reversal) reversal_control(fit, clusters) else clusters,
-      findings = gather_findings(prediction, lead = NULL, clusters), map = prediction$map,
-      diagnosis = diagnose(fit),
+      findings = gather_findings(prediction, leads, clusters, is_conditional(fit)),
+      map = prediction$map, leads = leads, diagnosis = diagnose(fit),
       arguments = c(
         list(order = order, max_delay = max_delay, reversal = reversal, prepare = prepare),
-        search, test
+        lead = lead, search, test
       )
     ),
     "result"
   )
+}
+
+#' The lead test of the links and frequencies that a test of bands had
+#' @param banded The result of `test_bands()`.
+#' @noRd
+leads_beside <- function(fit, banded) {
+  options <- banded$plan[c("n_permutations", "level", "family")]
+  plan <- lead_plan(fit, options, band_limits(banded$clusters))
+  # The test of bands has warned of that.
+  suppressWarnings(test_leads(fit, banded$links, plan), classes = "msgranger_warning_permutations")
 }
 
 uncut_note <- "this is one continuous recording; cut_epochs() cuts it into trials at its events"
@@ -152,7 +171,10 @@ print.msgranger_result <- function(x, ...) {
   facts <- x$clusters$facts
   cat_facts(c(
     diagnosis_facts(x$diagnosis, "serious"), facts[names(facts) %in% c("Note", "Caution")],
-    if (any(x$clusters$table$fails_reversal, na.rm = TRUE)) facts["Reversal"],
+    if (is.null(x[["leads"]]) && any(x$clusters$table$fails_reversal, na.rm = TRUE)) {
+      facts["Reversal"]
+    },
+    lead_notes(x),
     Note = if (is_uncut(x$fit)) uncut_note,
     Caution = describe_short_memory(x$selection), Conditions = describe_conditions(x$fit),
     Repairs = describe_repairs(x$fit),
@@ -170,7 +192,8 @@ summary.msgranger_result <- function(object, ...) {
     Conditions = describe_conditions(object$fit),
     if (!is.null(object$selection)) selection_facts(object$selection),
     estimation_facts(object$fit), cluster_facts(object$clusters), frequency_facts(object[["map"]]),
-    diagnosis_overview(object$diagnosis), Findings = count_findings(object)
+    lead_summary(object[["leads"]]), diagnosis_overview(object$diagnosis),
+    Findings = count_findings(object)
   )
   new_summary(facts, significant_clusters(object$clusters))
 }

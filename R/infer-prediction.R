@@ -30,19 +30,6 @@ test_prediction <- function(fit, banded, max_delay) {
   )
 }
 
-#' The places on a grid that lie in some bands, and the nearest one to each band
-#' @param limits The result of `band_limits()`.
-#' @noRd
-frequencies_in_bands <- function(hz, limits) {
-  if (anyNA(limits)) {
-    return(seq_along(hz))
-  }
-  sort(unique(unlist(lapply(seq_len(nrow(limits)), function(i) {
-    outside <- pmax(limits[i, 1L] / hz, hz / limits[i, 2L], 1)
-    which(outside == min(outside))
-  }))))
-}
-
 #' One link's significant clusters in both tests: those in Hz first, and the strongest first
 #' @param in_hz,in_bands The core's scored clusters.
 #' @param p_hz,p_bands Their p-values.

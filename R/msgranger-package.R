@@ -8,7 +8,8 @@
 #' | Prepare a recording | [cut_epochs()], [downsample()] | `vignette("preprocessing")` |
 #' | Choose and fit a model | [select_order()], [fit_msbss()] | `vignette("checking")` |
 #' | Test and describe a link | [cluster_test()], [granger_spectrum()] | `vignette("msgranger")` |
-#' | Check the result | [diagnose()], [reversal_control()] | `vignette("checking")` |
+#' | Tell direction from mixing | [lead_test()] | `vignette("direction")` |
+#' | Check the result | [diagnose()] | `vignette("checking")` |
 #' | Compare within a subject | [baseline_test()], [compare_conditions()] | `vignette("groups")` |
 #' | Generalise over subjects | [group_test()] | `vignette("groups")` |
 #' | Run many analyses | [msgranger_study()] | `vignette("many-channels")` |

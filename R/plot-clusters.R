@@ -233,7 +233,9 @@ plot_network <- function(view, noun = "cluster") {
   covered <- tabulate(unique(view$cells[c("link", "time")])$link, nrow(view$links))
   edges <- view$links[c("from", "to")]
   edges$share <- covered[view$links$link] / length(view$time)
+  edges$grey <- view$links[["grey"]] %||% FALSE
   edges <- edges[edges$share > 0, ]
+  edges <- edges[order(!edges$grey), ]
   start <- place[match(edges$from, view$channels)]
   end <- place[match(edges$to, view$channels)]
   # Arrows stop short of the nodes, and keep to the right so that opposite ones do not overlap.
@@ -250,7 +252,7 @@ plot_network <- function(view, noun = "cluster") {
   ggplot(edges, aes(.data$x, .data$y)) +
     ggplot2::geom_segment(
       aes(xend = .data$xend, yend = .data$yend, linewidth = 100 * .data$share),
-      colour = plot_colours(1L), linejoin = "mitre",
+      colour = ifelse(edges$grey, "grey70", plot_colours(1L)), linejoin = "mitre",
       arrow = ggplot2::arrow(20, ggplot2::unit(5, "pt"), type = "closed")
     ) +
     ggplot2::geom_point(data = nodes, size = min(3, 50 / n)) +

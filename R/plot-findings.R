@@ -6,7 +6,8 @@
 #' and frequency up it on a logarithmic axis. The colour is the strength of the coupling, as Granger
 #' causality. Each of the [findings()] is outlined, from its `start` to its `end` and from `low_hz`
 #' to `high_hz`. A thick edge marks its start, and a dot on that edge its peak frequency, if it has
-#' one. The figure reads in grey too.
+#' one. The outline of a lead is solid. That of a prediction without a lead, which mixing could
+#' explain, is dashed. The figure reads in grey too.
 #'
 #' The colour is a smoothed estimate, so it spreads beyond an effect, and is noisiest at the lowest
 #' frequencies and at the ends of the trial. Only what is outlined is significant. A figure travels
@@ -106,6 +107,14 @@ plot_finding_network <- function(result, from, to, window) {
   table <- findings(result)
   row <- match_links(table, view$links)
   times <- Map(function(a, b) view$time[view$time >= a & view$time <= b], table$start, table$end)
+  if (!is.null(result[["leads"]])) {
+    drawn <- !is.na(row) & lengths(times) > 0L
+    view$links$grey <- !seq_len(nrow(view$links)) %in% row[drawn & table$leads]
+    lines <- describe_lines(!view$links$grey[row[drawn]], "Blue:", "Grey:")
+    view$rule <- c(describe_rule(result$clusters), lines)
+    # What mixing adds must not widen the arrow of a lead.
+    times[drawn & !table$leads & !view$links$grey[row]] <- list(NULL)
+  }
   link <- view$links$link[rep(row, lengths(times))]
   cells <- data.frame(link, time = as.numeric(unlist(times)))
   view$cells <- cells[!is.na(cells$link), ]
@@ -171,8 +180,14 @@ strength_fill <- function(cells, boxes) {
 #' @param size Number that scales the marks.
 #' @noRd
 finding_layers <- function(boxes, first, size) {
+  boxes <- boxes[order(boxes$leads), ]
+  unclear <- boxes$leads %in% FALSE
   outline <- function(colour, width) {
-    ggplot2::geom_rect(box_aes(), boxes, fill = NA, colour = colour, linewidth = size * width)
+    ggplot2::geom_rect(
+      box_aes(), boxes,
+      fill = NA, colour = colour, linewidth = size * width * ifelse(unclear, 0.85, 1.3),
+      linetype = ifelse(unclear & colour == "black", "33", "solid")
+    )
   }
   begun <- boxes[which(boxes$onset > first), ]
   list(
@@ -223,9 +238,19 @@ hz_breaks <- function(limits, most) {
 describe_boxes <- function(boxes, clusters) {
   c(
     if (nrow(boxes) > 0L) "Boxes: findings that are" else "Nothing here is",
-    describe_rule(clusters),
+    describe_rule(clusters), describe_lines(boxes$leads, "Solid:", "Dashed:"),
     if (nrow(boxes) > 0L) "A thick edge is a start, and a dot a peak frequency.",
     if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
     if (nrow(boxes) > 0L) "Colour outside a box is not a finding." else "The colour may be noise."
+  )
+}
+
+#' @param leads Flags: the `leads` of the findings that are drawn.
+#' @param with,without Strings: how those with and without a lead look.
+#' @noRd
+describe_lines <- function(leads, with, without) {
+  c(
+    if (any(leads %in% TRUE)) paste(with, "a lead, which mixing cannot explain."),
+    if (any(leads %in% FALSE)) paste(without, "no lead, so mixing could explain it.")
   )
 }

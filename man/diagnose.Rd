@@ -71,5 +71,5 @@ too_simple
 plot(too_simple)
 }
 \seealso{
-\code{\link[=reversal_control]{reversal_control()}}, which judges single clusters.
+\code{\link[=lead_test]{lead_test()}}, for the direction between channels that are mixed.
 }

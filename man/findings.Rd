@@ -55,7 +55,21 @@ barely significant. The number of rows is an estimate as well: a lasting effect 
 or frequency wanders can be split, and two effects within about an octave can be joined.
 
 A delay can be told when the coupling is broadband, or when it is long enough for a silence to
-precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \code{NA}.
+precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \code{NA}. So does
+a lead between channels that predict each other, since mixing would shorten it.
+}
+
+\section{Leads}{
+
+Rows in which \code{leads} is \code{TRUE} come first, and mixing cannot explain them; see \code{\link[=lead_test]{lead_test()}}.
+Where a lead and a prediction agree in time and frequency, they share a row. Mixing spreads
+prediction over all times and frequencies, so a lead may also be only a small part of a
+prediction, or lie outside any. It then has a row of its own, with the times of its cluster and
+no \code{begun_by} or \code{delay}. Its \code{p_value} is that of the prediction around it, or \code{NA}.
+
+A lead is not conditional on other channels, but a prediction usually is. So if \code{A} predicts \code{B}
+and \code{B} predicts \code{C}, a lead of \code{A} over \code{C} that has no prediction is not a finding. The
+print-out counts such leads, and \verb{$leads} of the result has them all.
 }
 
 \section{Contrasts and groups}{
@@ -75,8 +89,8 @@ own bands are those of its coefficients, and a rhythm can show in one that does 
 \section{Older results}{
 
 A result that was saved before \code{msgranger()} tested frequencies keeps the p-values of its
-clusters. The estimates are made from its fit, and there is no \code{begun_by}. \code{\link[=update]{update()}} runs the
-present tests on the same trials.
+clusters. The estimates are made from its fit, and there is no \code{begun_by} or lead. \code{\link[=update]{update()}}
+runs the present tests on the same trials.
 }
 
 \examples{

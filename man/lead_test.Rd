@@ -124,5 +124,6 @@ Haufe, S., Nikulin, V. V., Mueller, K.-R. and Nolte, G. (2013). A critical asses
 of connectivity measures for EEG data: a simulation study. \emph{NeuroImage} 64, 120-133.
 }
 \seealso{
-\code{vignette("method")} for the statistic.
+\code{vignette("direction")} for a worked example, and \code{vignette("method")} for the
+statistic.
 }

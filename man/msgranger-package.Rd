@@ -16,7 +16,8 @@ Make epochs with \code{\link[=read_epochs]{read_epochs()}} or \code{\link[=as_ep
    Prepare a recording \tab \code{\link[=cut_epochs]{cut_epochs()}}, \code{\link[=downsample]{downsample()}} \tab \code{vignette("preprocessing")} \cr
    Choose and fit a model \tab \code{\link[=select_order]{select_order()}}, \code{\link[=fit_msbss]{fit_msbss()}} \tab \code{vignette("checking")} \cr
    Test and describe a link \tab \code{\link[=cluster_test]{cluster_test()}}, \code{\link[=granger_spectrum]{granger_spectrum()}} \tab \code{vignette("msgranger")} \cr
-   Check the result \tab \code{\link[=diagnose]{diagnose()}}, \code{\link[=reversal_control]{reversal_control()}} \tab \code{vignette("checking")} \cr
+   Tell direction from mixing \tab \code{\link[=lead_test]{lead_test()}} \tab \code{vignette("direction")} \cr
+   Check the result \tab \code{\link[=diagnose]{diagnose()}} \tab \code{vignette("checking")} \cr
    Compare within a subject \tab \code{\link[=baseline_test]{baseline_test()}}, \code{\link[=compare_conditions]{compare_conditions()}} \tab \code{vignette("groups")} \cr
    Generalise over subjects \tab \code{\link[=group_test]{group_test()}} \tab \code{vignette("groups")} \cr
    Run many analyses \tab \code{\link[=msgranger_study]{msgranger_study()}} \tab \code{vignette("many-channels")} \cr

@@ -27,7 +27,8 @@ msgranger(
   bands = NULL,
   time_scales = c(3, 10, 30),
   prepare = TRUE,
-  max_delay = NULL
+  max_delay = NULL,
+  lead = TRUE
 )
 
 \method{as.data.frame}{msgranger_result}(x, row.names = NULL, optional = FALSE, ...)
@@ -73,14 +74,16 @@ data first. \code{\link[=cluster_test]{cluster_test()}} has the details.}
 \item{max_delay}{Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 least 8 samples and at most a third of a trial. A longer one costs time and a little power.}
 
+\item{lead}{Flag: whether to run \code{\link[=lead_test]{lead_test()}}, whose time grows with the number of pairs.}
+
 \item{row.names, optional}{Not used.}
 
 \item{object}{The result of \code{msgranger()}.}
 }
 \value{
 An object of class \code{msgranger_result}, with \verb{$selection} (\code{NULL} if \code{order} was given),
-\verb{$fit}, \verb{$granger}, \verb{$clusters}, \verb{$map} and \verb{$diagnosis}. It prints the findings and then any
-cautions; \code{\link[=findings]{findings()}} gives them as a table; \code{plot()} draws them over time and frequency;
+\verb{$fit}, \verb{$granger}, \verb{$clusters}, \verb{$map}, \verb{$leads} and \verb{$diagnosis}. It prints the findings and
+then any cautions; \code{\link[=findings]{findings()}} gives them as a table; \code{plot()} draws them over time and Hz;
 \code{summary()} gives the facts that a methods section needs; and \code{update()} analyses the same
 trials again. \code{as.data.frame()} gives all the clusters of \code{\link[=cluster_test]{cluster_test()}}, whose p-values are
 corrected for that test alone.
@@ -102,6 +105,12 @@ defaults suit most recordings, so most users set only \code{channels}, and perha
 the other channels in the analysis. That is Granger causality. The p-value is for this claim, and
 is already corrected for all that was searched. The times, frequencies and delay are estimates.
 "It has begun by" is a tested claim too, and the one to use when you write about an onset.
+
+"A leads B" says more. Channels that share a reference or a volume conductor predict each other
+even when nothing connects their sources, but such mixing cannot make one run ahead of the other.
+\strong{Base a claim about direction on a lead.} Its p-value is that of \code{\link[=lead_test]{lead_test()}}, which looks at
+one pair of channels at a time. A prediction without a lead may be mixing, or a link that is too
+weak for its direction to show.
 
 Read the lines under the findings before you trust them. They name any check that failed, with
 what to do about it, and any repair that was made. No finding does not show that the channels are

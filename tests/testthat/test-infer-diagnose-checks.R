@@ -83,7 +83,7 @@ test_that("line noise is found at its frequency, also beside gaps", {
   found <- finding_of(fit, "line noise")
   expect_identical(found$severity, "serious")
   expect_match(found$finding, "\"B\" at 60 Hz")
-  expect_output(print(diagnose(fit)), "vignette(\"preprocessing\")", fixed = TRUE)
+  expect_match(found$remedy, "prepare = TRUE", fixed = TRUE)
   expect_identical(finding_of(fit, "line noise", line_frequency = 50)$severity, "ok")
 })
 

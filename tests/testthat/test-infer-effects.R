@@ -16,12 +16,13 @@ test_that("a rhythm's coupling is one finding, at its times and frequency, with 
 
 test_that("effects at different times or frequencies are different rows", {
   withr::local_seed(1)
-  bursts <- from_x(analyse_rhythms(rhythms(fast = between_times(0.3, 0.6, 0.9, 1.2))))
+  twice <- rhythms(fast = between_times(0.3, 0.6, 0.9, 1.2))
+  bursts <- from_x(analyse_rhythms(twice, lead = FALSE))
   expect_lt(max(abs(c(bursts$start, bursts$end) - c(0.3, 0.9, 0.6, 1.2))), 0.04)
   expect_true(all(bursts$begun_by >= c(0.3, 0.9)))
   both <- from_x(analyse_rhythms(rhythms(between_times(0.3, 1), between_times(0.7, 1.3))))
   expect_identical(nrow(both), 2L)
-  expect_lt(max(octaves(both$peak_hz, c(9, 36))), 0.25)
+  expect_lt(max(octaves(sort(both$peak_hz), c(9, 36))), 0.25)
 })
 
 test_that("broadband coupling has a delay and Geweke's strength, but no peak", {

@@ -69,3 +69,18 @@ test_that("an effect that only spills into a named band is not passed off as tha
   expect_null(describe_fringe(findings_table("x", "y"), rbind(c(15, 25))))
   expect_null(describe_fringe(finding, NULL))
 })
+
+test_that("a lead, a prediction without one, and prediction both ways read differently", {
+  two <- function(leads) {
+    with_findings(
+      c("x", "y"), c("y", "x"),
+      start = c(0.3, 0.3), end = c(0.6, 0.6), p_value = c(0.005, 0.01),
+      p_lead = ifelse(leads, 0.02, 1), leads = leads
+    )
+  }
+  expect_match(two(c(TRUE, FALSE)), paste0(
+    "^1. x leads y [^(]*[(]p = 0.02[)]. Mixing cannot explain this. ",
+    "2. y predicts x [^(]*[(]p = 0.01[)]. It shows no lead, so mixing"
+  ))
+  expect_match(two(c(FALSE, FALSE)), "^x and y predict each other, but neither was found to lead")
+})

@@ -4,7 +4,7 @@ test_that("the planted direction, band and interval are found", {
   found <- significant(result)
   expect_identical(paste(found$from, found$to, found$band), c("A B overall", "A B 32-64 Hz"))
   expect_lt(max(abs(found$start - 0.5), abs(found$end - 1)), 0.05)
-  expect_output(print(result), "^A predicts B from 0.50 to 1.00 s at")
+  expect_output(print(result), "^A leads B from 0.50 to 1.00 s at")
   facts <- names(summary(result)$facts)
   expect_true(all(c("Preprocessing", "Search", "Priors", "Test", "Family", "Software") %in% facts))
 })

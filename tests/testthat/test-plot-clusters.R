@@ -88,7 +88,7 @@ test_that("the caption names the checks with a serious finding", {
   set.seed(3)
   values <- as.array(burst(10))
   values[, 2, ] <- values[, 2, ] + values[, 1, ]
-  mixed <- msgranger(as_epochs(values, 100), order = 2, n_permutations = 100)
+  mixed <- msgranger(as_epochs(values, 100), order = 2, n_permutations = 100, lead = FALSE)
   for (type in c("bands", "network")) {
     expect_equal(
       sub("a finding", "a cluster", caption(mixed, type)),

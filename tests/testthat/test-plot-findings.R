@@ -67,3 +67,14 @@ test_that("the network has an arrow for each finding, also one that no band show
   expect_match(drawn_text(plot(long, type = "network")), "links with a finding", all = FALSE)
   expect_identical(arrows(result, window = c(0.1, 0.3)), 0L)
 })
+
+test_that("a prediction without a lead is dashed, or grey in the network", {
+  looks <- function(leads) {
+    result$findings$leads <- leads
+    rectangles <- layers_of(plot(result), "GeomRect")
+    arrows <- layers_of(plot(result, type = "network"), "GeomSegment")[[1L]]
+    c(rectangles[[length(rectangles)]]$linetype, arrows$colour)
+  }
+  expect_identical(looks(TRUE), c("solid", plot_colours(1L)))
+  expect_identical(looks(FALSE), c("33", "grey70"))
+})

@@ -7,7 +7,8 @@ has_method <- function(generic, x) {
 test_that("format 1 has a fixture of every class", {
   methods <- getNamespaceInfo("msgranger", "S3methods")
   classes <- grep("^msgranger_", methods[, 2], value = TRUE)
-  expect_setequal(vapply(saved, function(x) class(x)[1], ""), classes)
+  newer <- "msgranger_leads"
+  expect_setequal(vapply(saved, function(x) class(x)[1], ""), setdiff(classes, newer))
 })
 
 test_that("objects of format 1 print, tabulate and plot", {
