@@ -66,9 +66,7 @@ write_result(do.call(rbind, Map(function(design, found, name) {
       bound_early = percent(column("begun_by") < truth$start - 1e-9),
       bound_missing = percent(is.na(column("begun_by"))),
       bound_median_ms = round(1000 * stats::median(column("begun_by") - truth$start, na.rm = TRUE)),
-      has_delay = percent(!is.na(column("delay"))), leads = percent(column("leads") == 1),
-      reverse = percent(found[, "reverse"] > 0),
-      reverse_leads = percent(found[, "reverse_leads"] > 0)
+      has_delay = percent(!is.na(column("delay"))), reverse = percent(found[, "reverse"] > 0)
     )
   }))
 }, designs, measured, names(designs))), "findings-rhythms")
@@ -86,7 +84,8 @@ write_result(do.call(rbind, Map(function(found, name) {
   data.frame(
     design = name, rate_row(rowSums(same) == 3L), t(apply(same, 2L, percent)),
     edges = percent(agree(c("low_hz.1", "high_hz.1"), log2, 0.25)),
-    reverse_rows = percent(agree("reverse", identity, 0))
+    reverse_rows = percent(agree("reverse", identity, 0)),
+    leads = percent(found[, "leads.1"] == 1), reverse_leads = percent(found[, "reverse_leads"] > 0)
   )
 }, halved, names(halved))), "findings-rates")
 
@@ -131,9 +130,8 @@ eeg_pair <- function(n_trials) {
 }
 
 write_result(rbind(
-  any_finding("weak burst", runs, function() msgranger(burst(20)), "x"),
-  any_finding("independent", 1000L, function() msgranger(oscillators(20))),
-  any_finding("hard null", 1000L, function() msgranger(hard_null(20), from = "x")),
-  any_finding("scalp EEG", 1000L, function() msgranger(eeg_pair(30))),
-  any_finding("two rats", 1000L, function() msgranger(null_pair(rats, 30, 101:400)))
+  any_finding("independent", 500L, function() msgranger(oscillators(20))),
+  any_finding("hard null", 500L, function() msgranger(hard_null(20), from = "x")),
+  any_finding("scalp EEG", 500L, function() msgranger(eeg_pair(30))),
+  any_finding("two rats", 500L, function() msgranger(downsample(null_pair(rats, 30, 101:400), 4)))
 ), "findings-any")
