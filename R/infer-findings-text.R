@@ -175,7 +175,8 @@ lead_notes <- function(result) {
           )
         }
       )
-    }
+    },
+    Mixing = "one source showing in several channels, by volume conduction or a common reference"
   )
 }
 
