@@ -6,7 +6,7 @@ template:
 articles:
   - title: Tutorials
     navbar: ~
-    contents: [msgranger, preprocessing, direction, checking, groups, many-channels]
+    contents: [msgranger, preprocessing, direction, checking, groups, bids, many-channels]
   - title: Background
     navbar: Background
     contents: [formats, accuracy, method]
@@ -15,8 +15,8 @@ reference:
   - title: Start here
     contents: [msgranger-package, msgranger, findings, msgranger_glossary, msgranger_preparation]
   - title: Read and prepare data
-    contents: [read_epochs, as_epochs, as_epochs.data.frame, epochs, cut_epochs, center_trials,
-      downsample, rereference, atrous]
+    contents: [read_epochs, read_bids, as_epochs, as_epochs.data.frame, epochs, cut_epochs,
+      center_trials, downsample, rereference, atrous]
   - title: Choose and fit a model
     contents: [select_order, fit_bss, msgranger_fit, bss_priors, vb_control]
   - title: Test and describe links
@@ -32,4 +32,4 @@ reference:
       - starts_with("plot.")
       - msgranger_tidiers
   - title: Simulate
-    contents: [simulate_tvvar]
+    contents: [simulate_tvvar, simulate_bids]

@@ -3,23 +3,27 @@
 #' The paths of the tables and figures, once it is clear that they can be written
 #' @param folder String. It is made if need be.
 #' @param input String: the file that was read, or `NULL` for the example.
+#' @param endings Character vector: what follows the input's name in each file's.
 #' @noRd
-job_files <- function(folder, input) {
+job_files <- function(folder, input, endings = job_endings) {
   folder <- path.expand(folder)
   dir.create(folder, recursive = TRUE, showWarnings = FALSE)
   if (!dir.exists(folder) || file.access(folder, 2L) != 0L) {
     abort("output", "Cannot write to the folder ", enumerate(folder), ". Give another `output`.")
   }
-  stem <- tools::file_path_sans_ext(basename(input %||% "example"))
-  files <- paste0(folder, "/", stem, rep(c("-clusters.", "-findings."), each = 2L), c("csv", "png"))
+  stem <- tools::file_path_sans_ext(basename(input %||% "example"), compression = TRUE)
+  files <- paste0(folder, "/", stem, "-", endings)
   # The names differ from the input's, but the input may be a link to one of them.
-  is_input <- normalizePath(files, mustWork = FALSE) %in% normalizePath(as.character(input))
+  is_input <- normalizePath(files, mustWork = FALSE) %in%
+    normalizePath(as.character(input), mustWork = FALSE)
   taken <- files[is_input | dir.exists(files)]
   if (length(taken) > 0L) {
     abort("output", enumerate(taken[1L]), " is the input or a folder. Give another `output`.")
   }
   files
 }
+
+job_endings <- c("clusters.csv", "clusters.png", "findings.csv", "findings.png")
 
 #' Write files beside their places, and move them there only once all are whole
 #' @param files Character vector of paths.
@@ -62,4 +66,21 @@ write_text_table <- function(table, path) {
   rows <- do.call(paste, c(unname(lapply(table, cells)), sep = ","))
   lines <- paste0(c(paste(cells(names(table)), collapse = ","), rows), "\n", collapse = "")
   write_bytes(c(as.raw(c(0xef, 0xbb, 0xbf)), charToRaw(lines)), path)
+}
+
+#' Draw the result of the epochs `x`, with a line at time 0
+#' @param type As for `autoplot.msgranger_result()`.
+#' @noRd
+write_job_figure <- function(result, x, path, type = NULL) {
+  links <- unwrap(result, "clusters")$links
+  timed <- default_plot_type(links) != "network" # a network has no time axis
+  marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
+  figure <- autoplot(result, type = type, events = if (marked) 0)
+  panels <- ggplot2::ggplot_build(figure)$layout$layout
+  inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4.5))
+  # A graphics device reads its path as a format, and does not report a full disk.
+  draft <- tempfile(fileext = ".png")
+  on.exit(unlink(draft))
+  ggplot2::ggsave(draft, figure, width = inches[1L], height = inches[2L], dpi = 200, bg = "white")
+  write_bytes(readBin(draft, "raw", file.size(draft)), path)
 }

@@ -28,21 +28,42 @@ run_job <- function(request) {
   on.exit(options(before))
   speaking_of_options({
     set.seed(check_count(settings$seed %||% 1L, min = 0L, max = 2^31 - 1, name = "seed"))
-    x <- do.call(prepare_job_data, c(list(read_job_data(request)), request$prepare))
-    print(x)
-    cat("\n")
-    files <- job_files(settings$output %||% "msgranger-output", request$path)
-    result <- do.call(msgranger, c(list(quote(x)), request$analyse))
-    print(result)
-    replace_files(files, list(
-      function(path) write_text_table(as.data.frame(result), path),
-      function(path) write_job_figure(result, x, path, default_plot_type(result$clusters$links)),
-      function(path) write_text_table(findings(result), path),
-      function(path) write_job_figure(result, x, path)
-    ))
-    labels <- c("Findings:", "Their figure:", "Clusters in bands:", "Their figure:")
-    writeLines(c("", paste(format(labels), files[c(3L, 4L, 1L, 2L)])))
+    folder <- settings$output %||% "msgranger-output"
+    if (isTRUE(dir.exists(as.character(request$path)))) {
+      run_bids_job(request, folder)
+    } else {
+      x <- do.call(prepare_job_data, c(list(read_job_data(request)), request$prepare))
+      run_recording_job(x, request, folder, request$path)
+    }
   })
+}
+
+run_bids_job <- function(request, folder) {
+  recordings <- job_recordings(request)
+  if (length(recordings) > 1L) {
+    return(run_group_job(recordings, request, folder))
+  }
+  if (!is.null(request$choose[["formula"]])) abort_usage("--formula needs several subjects")
+  x <- check_job_channels(recordings[[1L]], request)
+  run_recording_job(x, request, folder, names(recordings))
+}
+
+#' Analyse epochs, and write the files that are named after `input`
+#' @noRd
+run_recording_job <- function(x, request, folder, input) {
+  print(x)
+  cat("\n")
+  files <- job_files(folder, input)
+  result <- do.call(msgranger, c(list(quote(x)), request$analyse))
+  print(result)
+  replace_files(files, list(
+    function(path) write_text_table(as.data.frame(result), path),
+    function(path) write_job_figure(result, x, path, default_plot_type(result$clusters$links)),
+    function(path) write_text_table(findings(result), path),
+    function(path) write_job_figure(result, x, path)
+  ))
+  labels <- c("Findings:", "Their figure:", "Clusters in bands:", "Their figure:")
+  writeLines(c("", paste(format(labels), files[c(3L, 4L, 1L, 2L)])))
 }
 
 #' Evaluate `code`, showing warnings at once, and calling arguments by their options' names
@@ -50,8 +71,12 @@ run_job <- function(request) {
 speaking_of_options <- function(code) {
   reword <- function(condition) {
     text <- conditionMessage(condition)
-    for (name in job_options()$name) {
-      text <- gsub(paste0("`", chartr("-", "_", name), "`"), paste0("--", name), text, fixed = TRUE)
+    options <- job_options()
+    for (i in seq_len(nrow(options))) {
+      yes <- if (nzchar(options$value[i])) " yes" else ""
+      option <- paste0("--", options$name[i], c("", yes, " no"))
+      spelt <- paste0("`", chartr("-", "_", options$name[i]), c("`", " = TRUE`", " = FALSE`"))
+      for (k in 1:3) text <- gsub(spelt[k], option[k], text, fixed = TRUE)
     }
     text
   }
@@ -73,68 +98,10 @@ speaking_of_options <- function(code) {
 }
 
 read_job_data <- function(request) {
+  if (!is.null(request$choose)) abort_usage("--", names(request$choose)[1L], " needs a BIDS folder")
   if (is.null(request$path)) {
     inform("example", "No file was given, so this is simulate_example().")
     return(simulate_example())
   }
-  x <- do.call(read_epochs, c(list(request$path), request$read))
-  signals <- default_channels(x)
-  if (is.null(request$read[["channels"]]) && length(signals) > 2L) {
-    abort_usage("Name the channels to analyse after the file. It has ", enumerate(signals, 300L))
-  }
-  x
-}
-
-#' Cut, choose trials, downsample, crop and centre; the arguments are the options of those names
-#' @noRd
-prepare_job_data <- function(x, events = NULL, window = NULL, condition = NULL, downsample = 1L,
-                             crop = NULL, center = "none") {
-  if (!is.null(window)) x <- cut_epochs(x, job_events(events, x), window)
-  if (!is.null(condition)) {
-    unknown <- setdiff(condition, x$condition)
-    if (length(unknown) > 0L) {
-      known <- if (is.null(x$condition)) "none" else tally_labels(x$condition, 30L)
-      abort_usage("No trial has the condition ", enumerate(unknown), ". Conditions: ", known)
-    }
-    x <- x[, , x$condition %in% condition]
-  }
-  factor <- check_count(downsample, max = max(nrow(x) - 1L, 1L))
-  x <- downsample(x, factor)
-  if (!is.null(crop)) x <- crop_job_data(x, crop)
-  if (check_choice(center, c("none", "trials")) == "trials") center_trials(x) else x
-}
-
-#' Events as labels or as times; a mistyped whole-number label is never taken for a time
-#' @noRd
-job_events <- function(events, x) {
-  times <- suppressWarnings(as.numeric(events))
-  whole <- !any(grepl(".", events, fixed = TRUE))
-  labels <- all(events %in% x$events$label) || anyNA(times) || whole && !is.null(x$events)
-  if (labels) events else times
-}
-
-crop_job_data <- function(x, crop) {
-  slack <- 1e-6 / frequency(x)
-  kept <- time(x) >= crop[1L] - slack & time(x) <= crop[2L] + slack
-  if (sum(kept) < 2L) {
-    span <- short_number(range(time(x)))
-    abort_usage("--crop keeps too little: the trials run from ", span[1L], " to ", span[2L], " s")
-  }
-  x[kept, , ]
-}
-
-#' Draw the result of the epochs `x`, with a line at time 0
-#' @param type As for `autoplot.msgranger_result()`.
-#' @noRd
-write_job_figure <- function(result, x, path, type = NULL) {
-  timed <- default_plot_type(result$clusters$links) != "network" # a network has no time axis
-  marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
-  figure <- autoplot(result, type, events = if (marked) 0)
-  panels <- ggplot2::ggplot_build(figure)$layout$layout
-  inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4.5))
-  # A graphics device reads its path as a format, and does not report a full disk.
-  draft <- tempfile(fileext = ".png")
-  on.exit(unlink(draft))
-  ggplot2::ggsave(draft, figure, width = inches[1L], height = inches[2L], dpi = 200, bg = "white")
-  write_bytes(readBin(draft, "raw", file.size(draft)), path)
+  check_job_channels(do.call(read_epochs, c(list(request$path), request$read)), request)
 }

@@ -16,12 +16,26 @@ job_options <- function() {
       "start", "NUMBER", "the time of each trial's first sample",
       "dims", "NAME,...", "a plain array's dimensions, such as trial,channel,time",
       "channel-names", "NAME,...", "new names for all of the file's channels",
-      "variable", "NAME", "the variable to read from a .mat or .rda file",
+      "variable", "NAME", "the variable or sheet to read, if the file has several",
       "format", "NAME", "the format, if the extension does not tell it",
       "time-unit", "NAME", "the unit of a table's times, such as s or ms",
       "columns", "ROLE=NAME,...", "a table's key columns, such as time=t,trial=epoch",
       "decimal", "NAME", "a table's decimal mark",
-      "encoding", "NAME", "a table's encoding"
+      "encoding", "NAME", "a table's encoding",
+      "keep-bad", "", "keep what the file marks as bad",
+      "allow-incomplete", "", "read what is there of a recording that was cut short",
+      "projectors", "YES|NO", "whether to apply a FIF file's projectors (default: as MNE does)",
+      "sidecars", "YES|NO", "whether to use BIDS's events.tsv and channels.tsv (default: yes)"
+    ),
+    stage(
+      "choose",
+      "subject", "NAME,...", "the subjects (default: all)",
+      "task", "NAME", "the task, if there are several",
+      "session", "NAME,...", "the sessions (default: all)",
+      "run", "NAME,...", "the runs (default: all)",
+      "datatype", "NAME", "eeg, ieeg or meg, if there are several",
+      "entities", "ROLE=NAME,...", "other parts of the files' names, such as acq=clinical",
+      "formula", "NAME", "test these columns of participants.tsv, such as age+group"
     ),
     stage(
       "prepare",
@@ -69,7 +83,8 @@ job_usage <- function(command) {
   options <- job_options()
   lines <- paste0("  ", format(paste0("--", options$name, " ", options$value)), "  ", options$help)
   titles <- c(
-    read = "Reading (see ?read_epochs):", prepare = "Preparing, in this order:",
+    read = "Reading (see ?read_epochs):", choose = "In a BIDS folder (see ?read_bids):",
+    prepare = "Preparing, in this order:",
     analyse = "Analysing (see ?msgranger for the defaults):", job = "Running:"
   )
   section <- function(stage) c("", titles[[stage]], lines[options$stage == stage])
@@ -78,12 +93,14 @@ job_usage <- function(command) {
     "",
     "Finds when, at which frequencies and in which direction one channel drives another. Prints",
     "the findings, and writes tables (CSV) and figures (PNG) that are named after FILE. Without",
-    "FILE it analyses a simulated example. Times are in seconds.",
+    "FILE it analyses a simulated example. FILE may be a BIDS folder: its subjects are then",
+    "analysed in turn, and tested as a group. Times are in seconds.",
     unlist(lapply(names(titles), section)),
     "",
     "Examples:",
     paste(" ", command, "s01.set Fz Pz --crop -0.2,0.8 --downsample 2"),
-    paste(" ", command, "s01.vhdr Fz Pz --events S1,S2 --window -0.2,0.8")
+    paste(" ", command, "s01.vhdr Fz Pz --events S1,S2 --window -0.2,0.8"),
+    paste(" ", command, "my-study Fz Pz --task faces --events face --window -0.2,0.8")
   )
 }
 
@@ -123,7 +140,10 @@ set_job_option <- function(request, option, text) {
   value <- if (!is.na(text) && nzchar(text) && !startsWith(text, "--")) {
     read_job_value(text, option$value)
   }
-  if (!nzchar(option$value)) value <- TRUE
+  if (!nzchar(option$value)) {
+    if (text != paste0("--", option$name)) abort_usage("--", option$name, " takes no value")
+    value <- TRUE
+  }
   if (is.null(value)) {
     given <- if (!is.na(text)) paste0(", not ", enumerate(text))
     abort_usage("--", option$name, " takes ", option$value, given)

@@ -73,7 +73,7 @@ check_dims <- function(dims, size) {
 #' @param filled Number: how many of its values the source has.
 #' @noRd
 check_allocation <- function(size, filled = prod(size)) {
-  limit <- check_number(getOption("msgranger.max_values", 2^28), 1, name = "msgranger.max_values")
+  limit <- max_values()
   if (prod(size) > max(1e6, 100 * filled)) {
     abort("limit", "Over 99% of the time axis would be gaps. Check the time stamps and the trials.")
   }
@@ -83,4 +83,8 @@ check_allocation <- function(size, filled = prod(size)) {
       big_number(limit), ". Take fewer `channels`, or raise options(msgranger.max_values)."
     )
   }
+}
+
+max_values <- function() {
+  check_number(getOption("msgranger.max_values", 2^28), 1, name = "msgranger.max_values")
 }

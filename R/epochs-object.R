@@ -46,6 +46,12 @@ check_epochs <- function(x, name = deparse1(substitute(x))) {
       "argument", "`", name, "` must be epochs, not ", describe_value(x), ". ", remedy, " first."
     )
   }
+  if (inherits(x, c("msgranger_recordings", "msgranger_recording"))) {
+    abort(
+      "argument", "`", name, "` has not been read yet. Give all recordings to msgranger_study(), ",
+      "or read one with recordings[[1]], or in a loop with as_epochs()."
+    )
+  }
   check_object(x, "epochs", "as_epochs() or read_epochs()", name)
 }
 

@@ -24,8 +24,9 @@
 #' If a worker dies, only the analysis that it was running fails. The rest go to the other workers.
 #' An analysis that no worker can take runs in your session, with a warning.
 #'
-#' @param subjects Epochs, or a list of epochs, or the paths of files that [read_epochs()] reads
-#'   without further arguments. Names label the subjects.
+#' @param subjects Epochs, a list of epochs, the result of [read_bids()], or the paths of files that
+#'   [read_epochs()] reads without further arguments. Names label the subjects. Files are read one
+#'   subject at a time.
 #' @param pairs `NULL` for one analysis of each subject; `"all"` for every pair of its channels; or
 #'   a list of character vectors, each naming the channels of one analysis.
 #' @param directory String, or `NULL`: a folder in which each finished analysis is kept. The same
@@ -39,7 +40,7 @@
 #' @return An object of class `msgranger_study`. `$results` holds each analysis, `NULL` if it
 #'   failed. `$analyses` has a row for each, with its `subject`, `channels`, `error` and `warnings`.
 #'   [findings()] gives the effects, and `as.data.frame()` all clusters, with `subject` and
-#'   `p_adjusted`.
+#'   `p_adjusted`. A study of a BIDS folder also has its `$participants`.
 #' @examples
 #' set.seed(1)
 #' subjects <- list(first = simulate_example(10), second = simulate_example(10))
@@ -54,7 +55,8 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   factors <- study_factors(subjects, pairs, channels, arguments)
   rows <- list()
   with_runner("Study", length(subjects), 1L, function(runner) {
-    for (i in seq_along(subjects)) {
+    # In a function of its own, a subject's recording is let go before the next is read.
+    lapply(seq_along(subjects), function(i) {
       for (task in subject_tasks(subjects[[i]], pairs, channels)) {
         task$arguments <- arguments
         task$factor <- factors[[channel_key(task$channels)]]
@@ -63,16 +65,20 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
         rows[[length(rows) + 1L]] <<- c(names(subjects)[i], toString(task$channels))
         runner$report(i - 1L)
       }
-    }
+    })
   })
-  new_study(do.call(rbind, rows), queue$finish())
+  study <- new_study(do.call(rbind, rows), queue$finish())
+  study$participants <- participants_of(subjects)
+  study
 }
 
 is_path <- function(x) is.character(x) && length(x) == 1L && !is.na(x)
 
 check_subjects <- function(subjects) {
-  if (inherits(subjects, "msgranger_epochs")) subjects <- list(subjects)
-  valid <- function(x) is_path(x) || inherits(x, "msgranger_epochs")
+  if (inherits(subjects, "msgranger_recordings")) subjects <- unclass(subjects)
+  in_r <- function(x) inherits(x, c("msgranger_epochs", "msgranger_recording"))
+  if (in_r(subjects)) subjects <- list(subjects)
+  valid <- function(x) is_path(x) || in_r(x)
   if (!is.vector(subjects) || length(subjects) == 0L || !all(vapply(subjects, valid, TRUE))) {
     abort_argument("subjects", "epochs, a list of epochs, or paths of files", subjects)
   }
@@ -119,6 +125,7 @@ subject_tasks <- function(subject, pairs, channels) {
     tryCatch(work, error = function(e) list(list(channels = channels, error = conditionMessage(e))))
   }
   attempt(channels = channels, {
+    if (is_recording(subject)) subject <- as_epochs(subject)
     x <- check_epochs(if (is.character(subject)) read_epochs(subject) else subject, "subjects")
     available <- channel_names(x)
     chosen <- available[match_channels(channels %||% default_channels(x), available)]

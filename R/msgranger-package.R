@@ -12,6 +12,7 @@
 #' | Check the result | [diagnose()] | `vignette("checking")` |
 #' | Compare within a subject | [baseline_test()], [compare_conditions()] | `vignette("groups")` |
 #' | Generalise over subjects | [group_test()] | `vignette("groups")` |
+#' | Analyse a BIDS folder | [read_bids()] | `vignette("bids")` |
 #' | Run many analyses | [msgranger_study()] | `vignette("many-channels")` |
 #'
 #' `vignette("formats")` lists the files that can be read, and `vignette("accuracy")` gives the

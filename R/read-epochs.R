@@ -8,14 +8,20 @@
 #' |---|---|---|
 #' | `"edf"` | `.edf`, `.bdf` | EDF, EDF+, BDF and BDF+ |
 #' | `"brainvision"` | `.vhdr` | BrainVision, with its data and marker files |
-#' | `"mat"` | `.set`, `.mat` | EEGLAB sets, FieldTrip raw structures and plain arrays |
-#' | `"fif"` | `.fif` | MNE epochs (`-epo.fif`) |
-#' | `"npy"` | `.npy` | A NumPy array |
+#' | `"mat"` | `.set`, `.mat` | EEGLAB sets, FieldTrip structures, arrays and cell arrays |
+#' | `"fif"` | `.fif` | MNE's raw files and epochs |
+#' | `"npy"`, `"npz"` | `.npy`, `.npz` | NumPy arrays |
 #' | `"table"` | `.csv`, `.tsv`, `.txt` | A long or a wide table: see [as_epochs.data.frame()] |
+#' | `"xlsx"` | `.xlsx` | Such a table in an Excel workbook |
+#' | `"openbci"` | `.txt` | The text files of the OpenBCI GUI |
 #' | `"rds"`, `"rda"` | `.rds`, `.rda`, `.RData` | Anything that [as_epochs()] takes |
 #'
-#' MATLAB files of version 7.3 need the hdf5r package. R's own formats can hold code, so read only
-#' those that you trust.
+#' Tables, FIF, EDF and `.npy` files may be gzipped. MATLAB files of version 7.3 need the hdf5r
+#' package, workbooks need readxl, and MNE's metadata need jsonlite. R's own formats can hold code,
+#' so read only those that you trust.
+#'
+#' A recording in a BIDS folder gets its events from its `events.tsv`, and its bad channels from its
+#' `channels.tsv`. [read_bids()] takes all the subjects of such a folder.
 #'
 #' What the file marks as bad is left out, with a message. A bad stretch becomes a gap of `NA`, a
 #' trial that is marked or touches a bad stretch is dropped, and a bad channel is analysed only if
@@ -38,7 +44,7 @@
 #' @param dims Character vector: the order of a plain array's dimensions, such as
 #'   `c("trial", "channel", "time")`. Without it, an array whose first dimension is the longest is
 #'   read as time x channel x trial, with a warning, and any other is refused.
-#' @param variable String: the variable to read from a file that has several. One inside a
+#' @param variable String: the variable or sheet to read from a file that has several. One inside a
 #'   structure is found by its name, or by a path such as `"s.lfp"`.
 #' @inheritParams as_epochs.data.frame
 #' @param decimal String: a table's decimal mark, `"."` or `","`. By default it is detected.
@@ -47,6 +53,10 @@
 #' @param keep_bad Flag: whether to keep every sample, trial and channel, whatever the file marks.
 #' @param allow_incomplete Flag: whether to read what is there, with a warning, of a recording that
 #'   was cut short or lacks its marker file.
+#' @param projectors Flag: whether to apply a FIF file's projectors. By default they are applied to
+#'   epochs and not to a raw file, as when MNE reads them.
+#' @param sidecars Flag: whether a recording in a BIDS folder takes its `events.tsv` and
+#'   `channels.tsv`.
 #' @return Epochs: see [epochs] for their methods.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -61,44 +71,62 @@
 read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NULL, ...,
                         format = NULL, channel_names = NULL, dims = NULL, variable = NULL,
                         time_unit = NULL, columns = NULL, decimal = NULL, encoding = NULL,
-                        keep_bad = FALSE, allow_incomplete = FALSE) {
+                        keep_bad = FALSE, allow_incomplete = FALSE, projectors = NULL,
+                        sidecars = TRUE) {
   path <- check_file(path)
   check_flag(keep_bad)
   check_flag(allow_incomplete)
-  readers <- list(
-    edf = read_edf, brainvision = read_brainvision, mat = read_mat, fif = read_fif, npy = read_npy,
-    table = read_table, rds = read_rds, rda = read_rda
-  )
-  format <- check_choice(format %||% detect_format(path), names(readers), "format")
-  reader <- readers[[format]]
+  check_flag(sidecars)
+  if (!is.null(sampling_rate)) sampling_rate <- check_number(sampling_rate, 0, open = TRUE)
+  format <- check_choice(format %||% detect_format(path), names(file_readers()), "format")
   settings <- Filter(Negate(is.null), list(
     dims = dims, variable = variable, time_unit = time_unit, columns = columns, decimal = decimal,
-    encoding = encoding
+    encoding = encoding, projectors = projectors
   ))
-  unused <- setdiff(names(settings), names(formals(reader)))
-  if (length(unused) > 0L) {
-    abort("argument", "`", unused[1L], "` does not apply to a file of format \"", format, "\".")
-  }
-  if (!is.null(sampling_rate)) sampling_rate <- check_number(sampling_rate, 0, open = TRUE)
   shared <- list(sampling_rate = sampling_rate, keep_bad = keep_bad)
-  settings <- c(settings, shared[names(shared) %in% names(formals(reader))])
   read <- function(channels) {
     pick <- channel_picker(channels, channel_names)
-    parts <- withCallingHandlers(
-      do.call(reader, c(list(path, pick), settings)),
+    withCallingHandlers(
+      read_parts(path, format, pick, settings, shared),
       msgranger_error_incomplete = function(e) {
         if (allow_incomplete) invokeRestart("msgranger_read_on")
       }
     )
-    seen <- attr(pick, "seen")
-    c(parts, list(source_names = seen$source[seen$index], seen = as.list(seen)))
   }
   parts <- naming_file(path, read(channels))
-  if (format %in% c("brainvision", "mat", "npy")) {
+  if (format %in% c("brainvision", "mat", "npy", "npz")) {
     parts <- with_trigger_events(parts, read, sampling_rate)
   }
+  if (sidecars) parts <- naming_file(path, with_sidecars(parts, path, sampling_rate))
   parts$named <- if (!is.numeric(channels)) as.character(channels)
   marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
+}
+
+file_readers <- function() {
+  list(
+    edf = read_edf, brainvision = read_brainvision, mat = read_mat, fif = read_fif, npy = read_npy,
+    npz = read_npz, table = read_table, xlsx = read_xlsx, openbci = read_openbci, rds = read_rds,
+    rda = read_rda
+  )
+}
+
+#' Run a format's reader
+#' @param settings,shared Named lists: arguments that it must take, and that it gets if it does.
+#' @noRd
+read_parts <- function(path, format, pick, settings, shared) {
+  if (format %in% c("edf", "npy", "table", "openbci")) {
+    path <- gunzipped(path, text = format %in% c("table", "openbci"))
+  }
+  if (format == "table" && is_openbci(path)) format <- "openbci"
+  reader <- file_readers()[[format]]
+  unused <- setdiff(names(settings), names(formals(reader)))
+  if (length(unused) > 0L) {
+    abort("argument", "`", unused[1L], "` does not apply to a file of format \"", format, "\".")
+  }
+  settings <- c(settings, shared[names(shared) %in% names(formals(reader))])
+  parts <- do.call(reader, c(list(path, pick), settings))
+  seen <- attr(pick, "seen")
+  c(parts, list(source_names = seen$source[seen$index], seen = as.list(seen)))
 }
 
 #' Give a recording that lists no events those of its trigger channels, asked for or not
@@ -126,13 +154,13 @@ with_trigger_events <- function(parts, read, sampling_rate) {
 }
 
 detect_format <- function(path) {
-  extension <- tolower(tools::file_ext(path))
-  if (!nzchar(extension)) extension <- tolower(tools::file_ext(normalizePath(path)))
+  names <- sub("[.]gz$", "", tolower(c(path, normalizePath(path))))
+  extension <- c(Filter(nzchar, tools::file_ext(names)), "")[1L]
   header <- c(eeg = "vhdr", dat = "vhdr", vmrk = "vhdr", fdt = "set")[extension]
   format <- c(
     edf = "edf", bdf = "edf", vhdr = "brainvision", set = "mat", mat = "mat", fif = "fif",
-    npy = "npy", csv = "table", tsv = "table", txt = "table", rds = "rds", rda = "rda",
-    rdata = "rda"
+    npy = "npy", npz = "npz", csv = "table", tsv = "table", txt = "table", xlsx = "xlsx",
+    rds = "rds", rda = "rda", rdata = "rda"
   )
   if (!extension %in% names(format)) {
     abort(

@@ -1,144 +1,148 @@
-# MNE's -epo.fif: a chain of big-endian tags (kind, type, size, next, data) in nested blocks.
+# MNE's and Neuromag's FIF files, raw or cut into epochs.
 
-fif_kinds <- c(
-  file_id = 100, block_start = 104, block_end = 105, role = 115, file_name = 118, rate = 201,
-  channel = 203, comment = 206, first_sample = 208, long_name = 258, epochs = 302, names = 3507,
-  events = 3561
-)
-fif_blocks <- c(info = 101, channel = 113, link = 118, bad = 359, events = 361, epochs = 373)
-
-read_fif <- function(path, pick) {
-  pieces <- list()
-  seen <- character()
-  # MNE splits large recordings over files, each of which names the next.
-  while (!is.null(path)) {
-    if (path %in% seen) abort_corrupt("its parts name each other in a circle")
-    seen <- c(seen, path)
-    piece <- read_fif_part(path, pick, quiet = length(pieces) > 0L)
-    pieces <- c(pieces, list(piece))
-    check_allocation(sum(vapply(pieces, function(piece) length(piece$data), 0)))
-    path <- if (!is.null(piece$following)) {
-      name <- piece$following
-      find_companion(path, name, name, basename(path)) %||% abort_no_companion(name)
-    }
-  }
-  parts <- pieces[[1L]]
-  field <- function(name) unlist(lapply(pieces, `[[`, name))
-  parts$condition <- field("condition")
-  if (length(pieces) > 1L) {
-    size <- dim(parts$data)[1:2]
-    if (!all(vapply(pieces, function(piece) identical(dim(piece$data)[1:2], size), NA))) {
-      abort_corrupt("its parts differ in shape")
-    }
-    parts$data <- array(field("data"), c(size, length(parts$condition)), dimnames(parts$data))
-  }
-  trials <- seq_along(parts$condition)
-  parts$events <- new_events(trials, numeric(length(trials)), parts$condition)
-  parts[names(parts) != "following"]
-}
-
-read_fif_part <- function(path, pick, quiet) {
-  file <- open_binary(path)
-  tags <- fif_tags(file)
-  # The data of each tag of a kind that lies directly in a block of a kind.
-  contents <- function(kind, block) {
-    rows <- which(tags$kind == fif_kinds[[kind]] & tags$block == fif_blocks[[block]])
-    lapply(rows, function(row) read_bytes(file, tags$at[row], tags$size[row]))
-  }
-  numbers <- function(kind, block, type = "i4") {
-    decode_numbers(as.raw(unlist(contents(kind, block))), type, "big")
-  }
-  texts <- function(kind, block) vapply(contents(kind, block), decode_text, "")
-  stored <- fif_epochs(file, tags)
-  channels <- fif_channels(contents("channel", "info"), texts("long_name", "channel"))
-  labels <- fif_labels(numbers("events", "events"), texts("comment", "events"))
-  if (stored$size[2L] != nrow(channels) || stored$size[3L] != length(labels)) {
-    abort_corrupt("its data do not fit its channels and events")
-  }
+read_fif <- function(path, pick, projectors = NULL) {
+  if (!is.null(projectors)) check_flag(projectors)
+  files <- open_fif(path)
+  first <- files[[1L]]
+  epoched <- length(fif_rows(first, "epochs", "epochs")) > 0L
+  if (!epoched) check_fif_raw(first)
+  channels <- fif_channels(first)
+  rate <- stated_rate(fif_numbers(first, "rate", "info"))
+  stored <- (if (epoched) fif_epochs else fif_raw)(files, channels)
   index <- pick(channels$name)
-  bad <- channels$name[index] %in% unlist(strsplit(texts("names", "bad"), ":", fixed = TRUE))
-  if (any(bad) && !quiet) {
-    warn(
-      "bad_channel", "The file marks ", enumerate(names(index)[bad]), " as bad. Use `channels` ",
-      "to leave bad channels out."
-    )
+  check_gains(stored$gain[index], names(index))
+  read <- function(index) calibrate(stored$read(index), NA, stored$gain[index])$data
+  # MNE applies projectors when it reads epochs, but not when it reads a raw file.
+  projected <- fif_projected(read, index, first, channels, projectors %||% if (epoched) TRUE)
+  parts <- c(calibrate(projected$data, channels$unit[index]), list(
+    sampling_rate = rate, start = if (epoched) stored$first / rate else 0,
+    triggers = which(channels$trigger[index]), bad_names = channels$name[channels$bad],
+    history = projected$history
+  ))
+  colnames(parts$data) <- names(index)
+  if (epoched) {
+    return(with_fif_trials(parts, files))
   }
-  rate <- stated_rate(numbers("rate", "info", "f4"))
-  gain <- stated_number(channels$gain[index], "a channel's calibration", size = length(index))
-  c(
-    calibrate(read_channels(stored, array_dims, index), channels$unit[index], gain),
-    list(
-      sampling_rate = rate, condition = labels, triggers = which(channels$trigger[index]),
-      start = stated_number(numbers("first_sample", "epochs"), "the first sample") / rate,
-      following = if (identical(numbers("role", "link"), 2)) texts("file_name", "link")[1L]
-    )
-  )
+  parts$events <- fif_raw_events(first, stored, channels, parts)
+  parts
 }
 
-#' List the tags: each one's `kind`, `type`, `size`, the place of its data and its `block`'s kind
-#' @noRd
-fif_tags <- function(file) {
-  if (read_numbers(file, 0, 1, "i4", "big") != fif_kinds[["file_id"]]) {
-    abort_corrupt("it does not start as an uncompressed FIF file does")
-  }
-  tags <- list()
-  blocks <- 0
-  at <- 0
-  while (at < file$size) {
-    tag <- read_numbers(file, at, 4, "i4", "big")
-    end <- at + 16 + stated_count(tag[3L], "a tag's size", 0)
-    check_extent(file, end)
-    if (tag[1L] == fif_kinds[["block_start"]]) {
-      blocks <- c(read_numbers(file, at + 16, 1, "i4", "big"), blocks)
-    }
-    tags[[length(tags) + 1L]] <- c(tag[1:3], at + 16, blocks[1L])
-    if (tag[1L] == fif_kinds[["block_end"]] && length(blocks) > 1L) blocks <- blocks[-1L]
-    at <- if (tag[4L] < 0) file$size else max(end, tag[4L])
-  }
-  if (length(blocks) > 1L) check_extent(file, file$size + 20)
-  stats::setNames(as.data.frame(do.call(rbind, tags)), c("kind", "type", "size", "at", "block"))
-}
-
-fif_epochs <- function(file, tags) {
-  tag <- tags[tags$kind == fif_kinds[["epochs"]] & tags$block == fif_blocks[["epochs"]], ]
-  # Bit 30 of the type marks a matrix, whose dimensions and their number follow its values.
-  type <- c("f4", "f8")[match(tag$type - 2^30, 4:5)]
-  if (length(type) != 1L || is.na(type)) {
+check_fif_raw <- function(file) {
+  if (length(fif_rows(file, "buffer", "shielded")) > 0L) {
     abort(
-      "unsupported", "It holds no real-valued epochs. In MNE, cut raw data with mne.Epochs() and ",
-      "save those, or export the recording as EDF or BrainVision."
+      "unsupported", "It was recorded with active shielding, which distorts the signals. Process ",
+      "it with MaxFilter or mne.preprocessing.maxwell_filter() first."
     )
   }
-  size <- read_numbers(file, tag$at + tag$size - 16, 3, "i4", "big")
-  if (any(size < 1) || prod(size) * type_width(type) != tag$size - 16) {
-    abort_corrupt("the size of its data does not fit their dimensions")
+  if (length(fif_rows(file, "buffer", "raw")) == 0L) {
+    abort(
+      "unsupported", "It holds neither raw data nor epochs. Averages have no trials to analyse: ",
+      "in MNE, save the Raw or the Epochs object."
+    )
   }
-  stored_array(file, tag$at, size, type, "big")
 }
 
-fif_channels <- function(records, long_names) {
+#' Describe the channels; the file's lists call them by their `short` names
+#' @noRd
+fif_channels <- function(file) {
+  records <- fif_contents(file, "channel", "info")
   if (length(records) == 0L || any(lengths(records) != 96L)) {
     abort_corrupt("its channels are not described")
   }
+  check_channel_count(length(records))
   records <- matrix(unlist(records), 96L)
   field <- function(at, type) decode_numbers(as.vector(records[at + 1:4, ]), type, "big")
   trigger <- field(8L, "i4") == 3
   units <- c("V", "T", "T/m")[match(field(72L, "i4"), c(107, 112, 201))]
   # A record has room for 15 characters; if any name is longer, all are given again.
-  names <- apply(records[81:96, , drop = FALSE], 2L, decode_text)
+  short <- apply(records[81:96, , drop = FALSE], 2L, decode_text)
+  long <- fif_texts(file, "long_name", "channel")
+  names <- if (length(long) == length(short)) long else short
+  bad <- fif_names(fif_texts(file, "names", "bad"))
   data.frame(
-    name = if (length(long_names) == length(names)) long_names else names,
-    gain = field(16L, "f4"), unit = replace(units, trigger, NA), trigger = trigger
+    name = names, short = short, range = field(12L, "f4"), gain = field(16L, "f4"),
+    unit = replace(units, trigger, NA), trigger = trigger, bad = short %in% bad | names %in% bad
   )
 }
 
-#' Name each trial's event
-#' @param events Numbers: for each event its sample, the previous code and the code.
-#' @param mapping String such as `"left:1;right:2"`.
+#' Describe stored epochs
+#' @return List: each channel's `gain`, the number of the `first` sample, and `read(index)`, which
+#'   gives those channels as time x channel x trial.
 #' @noRd
-fif_labels <- function(events, mapping) {
-  codes <- as_labels(events[seq_along(events) %% 3L == 0L])
-  pairs <- unlist(strsplit(mapping, ";", fixed = TRUE))
-  labels <- sub(":[^:]*$", "", pairs)[match(codes, sub(".*:", "", pairs))]
-  ifelse(is.na(labels), codes, labels)
+fif_epochs <- function(files, channels) {
+  pieces <- lapply(files, fif_epoch_array, nrow(channels))
+  sizes <- vapply(pieces, `[[`, numeric(3L), "size")
+  if (any(sizes[1L, ] != sizes[1L])) abort_corrupt("its parts differ in shape")
+  read <- function(index) {
+    size <- c(sizes[1L], length(index), sum(sizes[3L, ]))
+    check_allocation(size)
+    array(unlist(lapply(pieces, function(piece) piece$read(2L, index))), size)
+  }
+  first <- stated_number(fif_numbers(files[[1L]], "first_sample", "epochs"), "the first sample")
+  list(gain = channels$gain, first = first, read = read)
+}
+
+fif_epoch_array <- function(file, n) {
+  tag <- file$tags[fif_rows(file, "epochs", "epochs")[1L], ]
+  type <- fif_type(tag$type) %||% abort_corrupt("its epochs are not numbers")
+  trials <- length(fif_numbers(file, "events", "events")) %/% 3
+  size <- c((tag$size - 16) / type_width(type) / n / trials, n, trials)
+  # A matrix's dimensions and their number follow its values.
+  whole <- tag$at + tag$size <= file$size
+  stated <- if (whole) read_numbers(file, tag$at + tag$size - 16, 3, "i4", "big") else round(size)
+  if (!isTRUE(all(size == stated & size >= 1 & is.finite(size)))) {
+    abort_corrupt("its data do not fit its channels and events")
+  }
+  size[3L] <- min(trials, (file$size - tag$at) %/% (prod(size[1:2]) * type_width(type)))
+  if (size[3L] < 1) check_extent(file, tag$at + tag$size)
+  stored_array(file, tag$at, size, type, "big")
+}
+
+#' Describe a stored raw recording as `fif_epochs()` does, with the `skips` of its acquisition
+#' @noRd
+fif_raw <- function(files, channels) {
+  n <- nrow(channels)
+  buffers <- lapply(files, fif_buffers, n)
+  first <- sum(fif_numbers(files[[1L]], "first_sample", "raw"), buffers[[1L]]$lead[1L])
+  part <- rep(seq_along(files), vapply(buffers, nrow, 0L))
+  buffers <- do.call(rbind, buffers)
+  if (sum(buffers$samples) < 1) abort("truncated", "It has no whole sample. Copy it again.")
+  start <- cumsum(buffers$skipped + buffers$samples) - buffers$samples
+  read <- function(index) {
+    size <- c(sum(buffers$skipped, buffers$samples), length(index), 1)
+    check_allocation(size, sum(buffers$samples) * length(index))
+    data <- array(NA_real_, size)
+    for (i in which(buffers$samples > 0)) {
+      shape <- c(n, buffers$samples[i])
+      buffer <- stored_array(files[[part[i]]], buffers$at[i], shape, buffers$type[i], "big")
+      data[start[i] + seq_len(shape[2L]), , 1L] <- t(buffer$read(1L, index))
+    }
+    data
+  }
+  skips <- data.frame(from = start - buffers$skipped, samples = buffers$skipped)
+  list(
+    gain = channels$range * channels$gain, first = first, read = read,
+    skips = skips[skips$samples > 0, ]
+  )
+}
+
+#' A file's buffers: the place, `type` and `samples` of each, and the samples `skipped` before it.
+#' Those skipped before the first are its `lead`, and only move the recording's start.
+#' @noRd
+fif_buffers <- function(file, n) {
+  tags <- file$tags[fif_rows(file, c("buffer", "skip"), "raw"), ]
+  skip <- tags$kind == fif_kinds[["skip"]]
+  counts <- stated_count(fif_numbers(file, "skip", "raw"), "a skip", 0, sum(skip))
+  skipped <- c(0, replace(numeric(length(skip)), skip, counts))[which(!skip)]
+  tags <- tags[!skip, ]
+  known <- function(code) fif_type(code) %||% abort_corrupt("its data are not numbers")
+  type <- vapply(unique(tags$type), known, "")[match(tags$type, unique(tags$type))]
+  width <- n * type_width(type)
+  if (any(tags$size %% width != 0)) abort_corrupt("its data do not fit its channels")
+  skipped <- skipped * tags$size / width
+  leading <- seq_along(skipped) == 1L
+  data.frame(
+    at = tags$at, type = type, samples = pmin(tags$size, file$size - tags$at) %/% width,
+    skipped = skipped * !leading, lead = skipped * leading
+  )
 }

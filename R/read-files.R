@@ -101,7 +101,8 @@ check_file <- function(path) {
   if (!utils::file_test("-f", path)) {
     link <- Sys.readlink(path)
     abort(
-      "file", "There is no file ", enumerate(path), if (dir.exists(path)) ": it is a folder",
+      "file", "There is no file ", enumerate(path),
+      if (dir.exists(path)) ": it is a folder. If it is a BIDS data set, use read_bids()",
       if (!is.na(link) && nzchar(link)) ": it is a link to a file that has not been fetched", "."
     )
   }

@@ -209,10 +209,8 @@ inflate_element <- function(element, file, write) {
   path <- tempfile("deflated")
   on.exit(unlink(path))
   write_chunks(path, function(copy) {
-    copy(as.raw(c(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3)))
-    for (from in seq(2, element$bytes - 1, by = chunk_bytes)) {
-      copy(read_bytes(file, element$at + from, min(chunk_bytes, element$bytes - from)))
-    }
+    copy(gzip_header)
+    copy_bytes(file, element$at + 2, element$bytes - 2, copy)
   })
   stream <- gzfile(path, "rb")
   on.exit(close(stream), add = TRUE, after = FALSE)
@@ -230,12 +228,6 @@ inflate_element <- function(element, file, write) {
     abort_corrupt("a compressed variable fails its checksum")
   }
   size
-}
-
-write_chunks <- function(path, producer) {
-  connection <- file(path, "wb")
-  on.exit(close(connection))
-  producer(function(bytes) writeBin(bytes, connection))
 }
 
 #' Carry the two sums of an Adler-32 checksum over some more bytes

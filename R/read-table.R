@@ -270,12 +270,7 @@ detect_decimal <- function(cells) {
 #' Turn rows into a list of columns, with `NULL` for those that are not needed, and their lines
 #' @noRd
 parse_rows <- function(rows, dialect, layout) {
-  split <- split_cells(rows$text, dialect$separator)
-  ragged <- which(split$widths != dialect$width)[1L]
-  if (!is.na(ragged)) {
-    abort_ragged(rows$line[ragged], split$widths[ragged], "the table", dialect$width)
-  }
-  cells <- matrix(split$cells, dialect$width)
+  cells <- cell_matrix(rows, dialect)
   measured <- setdiff(measured_columns(layout, layout$wanted), layout$constant)
   table <- vector("list", dialect$width)
   for (i in setdiff(c(layout$keys, layout$markers, layout$subjects, layout$constant), measured)) {
@@ -285,6 +280,17 @@ parse_rows <- function(rows, dialect, layout) {
     table[[i]] <- parse_numbers(cells[i, ], dialect$decimal, layout$names[i], rows$line)
   }
   c(table, list(rows$line))
+}
+
+#' Split rows into a matrix of cells, with a column for each row
+#' @noRd
+cell_matrix <- function(rows, dialect) {
+  split <- split_cells(rows$text, dialect$separator)
+  ragged <- which(split$widths != dialect$width)[1L]
+  if (!is.na(ragged)) {
+    abort_ragged(rows$line[ragged], split$widths[ragged], "the table", dialect$width)
+  }
+  matrix(split$cells, dialect$width)
 }
 
 parse_labels <- function(cells, marker) {

@@ -13,8 +13,9 @@ msgranger_study(subjects, pairs = NULL, directory = NULL, channels = NULL, ...)
 \method{summary}{msgranger_study}(object, ...)
 }
 \arguments{
-\item{subjects}{Epochs, or a list of epochs, or the paths of files that \code{\link[=read_epochs]{read_epochs()}} reads
-without further arguments. Names label the subjects.}
+\item{subjects}{Epochs, a list of epochs, the result of \code{\link[=read_bids]{read_bids()}}, or the paths of files that
+\code{\link[=read_epochs]{read_epochs()}} reads without further arguments. Names label the subjects. Files are read one
+subject at a time.}
 
 \item{pairs}{\code{NULL} for one analysis of each subject; \code{"all"} for every pair of its channels; or
 a list of character vectors, each naming the channels of one analysis.}
@@ -36,7 +37,7 @@ trigger channels and bad channels.}
 An object of class \code{msgranger_study}. \verb{$results} holds each analysis, \code{NULL} if it
 failed. \verb{$analyses} has a row for each, with its \code{subject}, \code{channels}, \code{error} and \code{warnings}.
 \code{\link[=findings]{findings()}} gives the effects, and \code{as.data.frame()} all clusters, with \code{subject} and
-\code{p_adjusted}.
+\code{p_adjusted}. A study of a BIDS folder also has its \verb{$participants}.
 }
 \description{
 Use this to repeat one analysis over the subjects of a study, or over several pairs of channels.

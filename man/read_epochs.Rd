@@ -19,7 +19,9 @@ read_epochs(
   decimal = NULL,
   encoding = NULL,
   keep_bad = FALSE,
-  allow_incomplete = FALSE
+  allow_incomplete = FALSE,
+  projectors = NULL,
+  sidecars = TRUE
 )
 }
 \arguments{
@@ -45,7 +47,7 @@ refers to these.}
 \code{c("trial", "channel", "time")}. Without it, an array whose first dimension is the longest is
 read as time x channel x trial, with a warning, and any other is refused.}
 
-\item{variable}{String: the variable to read from a file that has several. One inside a
+\item{variable}{String: the variable or sheet to read from a file that has several. One inside a
 structure is found by its name, or by a path such as \code{"s.lfp"}.}
 
 \item{time_unit}{String: the unit of the time column, \code{"s"}, \code{"ms"}, \code{"us"} or \code{"samples"}. By
@@ -65,6 +67,12 @@ other text is read as Windows-1252, with a warning.}
 
 \item{allow_incomplete}{Flag: whether to read what is there, with a warning, of a recording that
 was cut short or lacks its marker file.}
+
+\item{projectors}{Flag: whether to apply a FIF file's projectors. By default they are applied to
+epochs and not to a raw file, as when MNE reads them.}
+
+\item{sidecars}{Flag: whether a recording in a BIDS folder takes its \code{events.tsv} and
+\code{channels.tsv}.}
 }
 \value{
 Epochs: see \link{epochs} for their methods.
@@ -79,16 +87,22 @@ which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
    \code{format} \tab Extensions \tab Files \cr
    \code{"edf"} \tab \code{.edf}, \code{.bdf} \tab EDF, EDF+, BDF and BDF+ \cr
    \code{"brainvision"} \tab \code{.vhdr} \tab BrainVision, with its data and marker files \cr
-   \code{"mat"} \tab \code{.set}, \code{.mat} \tab EEGLAB sets, FieldTrip raw structures and plain arrays \cr
-   \code{"fif"} \tab \code{.fif} \tab MNE epochs (\code{-epo.fif}) \cr
-   \code{"npy"} \tab \code{.npy} \tab A NumPy array \cr
+   \code{"mat"} \tab \code{.set}, \code{.mat} \tab EEGLAB sets, FieldTrip structures, arrays and cell arrays \cr
+   \code{"fif"} \tab \code{.fif} \tab MNE's raw files and epochs \cr
+   \code{"npy"}, \code{"npz"} \tab \code{.npy}, \code{.npz} \tab NumPy arrays \cr
    \code{"table"} \tab \code{.csv}, \code{.tsv}, \code{.txt} \tab A long or a wide table: see \code{\link[=as_epochs.data.frame]{as_epochs.data.frame()}} \cr
+   \code{"xlsx"} \tab \code{.xlsx} \tab Such a table in an Excel workbook \cr
+   \code{"openbci"} \tab \code{.txt} \tab The text files of the OpenBCI GUI \cr
    \code{"rds"}, \code{"rda"} \tab \code{.rds}, \code{.rda}, \code{.RData} \tab Anything that \code{\link[=as_epochs]{as_epochs()}} takes \cr
 }
 
 
-MATLAB files of version 7.3 need the hdf5r package. R's own formats can hold code, so read only
-those that you trust.
+Tables, FIF, EDF and \code{.npy} files may be gzipped. MATLAB files of version 7.3 need the hdf5r
+package, workbooks need readxl, and MNE's metadata need jsonlite. R's own formats can hold code,
+so read only those that you trust.
+
+A recording in a BIDS folder gets its events from its \code{events.tsv}, and its bad channels from its
+\code{channels.tsv}. \code{\link[=read_bids]{read_bids()}} takes all the subjects of such a folder.
 
 What the file marks as bad is left out, with a message. A bad stretch becomes a gap of \code{NA}, a
 trial that is marked or touches a bad stretch is dropped, and a bad channel is analysed only if

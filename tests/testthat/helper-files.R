@@ -202,23 +202,120 @@ table_lines <- function(table, separator = ",") {
   c(paste(names(table), collapse = separator), do.call(paste, c(unname(table), sep = separator)))
 }
 
-# A folder of files written by NumPy, SciPy, h5py and MNE-Python, made once.
+gzip_bytes <- function(bytes) {
+  path <- tempfile()
+  connection <- gzfile(path, "wb")
+  writeBin(bytes, connection)
+  close(connection)
+  file_bytes(path)
+}
+
+gzip_file <- function(path) put_file(gzip_bytes(file_bytes(path)), paste0(basename(path), ".gz"))
+
+# `members` is a named list of raw vectors. A gzipped file has their deflated form and checksum.
+write_zip <- function(members, name) {
+  body <- listing <- raw()
+  for (member in names(members)) {
+    packed <- gzip_bytes(members[[member]])
+    n <- length(packed)
+    common <- c(
+      int_bytes(c(20L, 0L, 8L, 0L, 33L), 2L), packed[n - 7:4], int_bytes(n - 18L), packed[n - 3:0],
+      int_bytes(c(nchar(member), 0L), 2L)
+    )
+    listing <- c(
+      listing, as.raw(c(80, 75, 1, 2, 20, 0)), common, raw(10L), int_bytes(length(body)),
+      charToRaw(member)
+    )
+    body <- c(body, as.raw(c(80, 75, 3, 4)), common, charToRaw(member), packed[11:(n - 8L)])
+  }
+  counts <- c(int_bytes(rep(length(members), 2L), 2L), int_bytes(c(length(listing), length(body))))
+  put_file(c(body, listing, as.raw(c(80, 75, 5, 6)), raw(4L), counts, raw(2L)), name)
+}
+
+write_npz <- function(...) {
+  members <- lapply(list(...), function(values) file_bytes(write_npy(as.array(values))))
+  write_zip(stats::setNames(members, paste0(names(members), ".npy")), "x.npz")
+}
+
+# Each sheet is a data frame of numbers.
+write_xlsx <- function(..., extra = "") {
+  sheets <- list(...)
+  ids <- seq_along(sheets)
+  element <- function(name, ...) paste0("<", name, ">", paste0(..., collapse = ""), "</", name, ">")
+  links <- function(type, target) {
+    element(
+      "Relationships", "<Relationship Id=\"r", seq_along(target), "\" Type=\"x/", type,
+      "\" Target=\"", target, "\"/>"
+    )
+  }
+  sheet <- function(table) {
+    rows <- seq_len(nrow(table) + 1L)
+    cells <- Map(function(column, name, letter) {
+      heading <- paste0(" t=\"inlineStr\"><is><t>", name, "</t></is")
+      content <- c(heading, paste0("><v>", column, "</v"))
+      paste0("<c r=\"", letter, rows, "\"", content, "></c>")
+    }, table, names(table), LETTERS[seq_along(table)])
+    rows <- paste0("<row r=\"", rows, "\">", do.call(paste0, unname(cells)), "</row>")
+    element("worksheet", element("sheetData", c(rows, extra)))
+  }
+  paths <- paste0("worksheets/sheet", ids, ".xml")
+  listing <- element("sheets", "<sheet name=\"", names(sheets), "\" id=\"r", ids, "\"/>")
+  members <- c(
+    `_rels/.rels` = links("officeDocument", "xl/workbook.xml"),
+    `xl/workbook.xml` = element("workbook", listing),
+    `xl/_rels/workbook.xml.rels` = links("worksheet", paths),
+    stats::setNames(vapply(sheets, sheet, ""), paste0("xl/", paths))
+  )
+  write_zip(lapply(members, charToRaw), "x.xlsx")
+}
+
+# As version 5 of the OpenBCI GUI writes a board of three channels.
+openbci_lines <- function(values, counter = (seq_len(nrow(values)) - 1L) %% 256L, marker = 0) {
+  table <- data.frame(counter, values[, , 1L] / 4, 0.5, marker, "2024-01-01 10:00:00.123")
+  names(table) <- c(
+    "Sample Index", paste("EXG Channel", 0:2), "Accel Channel 0", "Marker Channel", "Timestamp"
+  )
+  comments <- c("%OpenBCI Raw EXG Data", "%Number of channels = 3", "%Sample Rate = 250 Hz")
+  c(comments, table_lines(table, ", "))
+}
+
+# A BIDS folder with one recording of a second. `tables` is a list of lines, named by path.
+write_bids <- function(tables = list(), markers = character(), values = sample_values(250L)) {
+  root <- dirname(put_file("{}", "dataset_description.json"))
+  stem <- file.path(root, "sub-01", "eeg", "sub-01_task-a_run-1_eeg")
+  dir.create(dirname(stem), recursive = TRUE)
+  for (path in dir(dirname(write_brainvision(values, markers)), full.names = TRUE)) {
+    own <- paste0(stem, ".", tools::file_ext(path))
+    file.copy(path, own)
+    if (endsWith(own, "vhdr")) writeLines(sub("=x.", "=$b.", readLines(path), fixed = TRUE), own)
+  }
+  for (name in names(tables)) put_file(tables[[name]], name, file.path(root, "x"))
+  paste0(stem, ".vhdr")
+}
+
+# A file that one of the scripts in fixtures/ writes with Python's packages. Each script runs once.
 python_files <- local({
-  folder <- NULL
-  function(name) {
+  folders <- list()
+  python <- NULL
+  function(name, script = "write_recordings.py") {
     testthat::skip_on_cran()
-    if (is.null(folder)) {
+    if (is.null(folders[[script]])) {
       pythons <- unique(Sys.which(c(Sys.getenv("MSGRANGER_PYTHON"), "/usr/bin/python3", "python3")))
-      complete <- function(python) {
-        system2(python, c("-c", shQuote("import h5py, mne, scipy")), FALSE, FALSE) == 0L
-      }
-      python <- Find(complete, pythons[nzchar(pythons)])
-      testthat::skip_if(is.null(python), "No Python with h5py, mne and scipy")
+      imports <- shQuote("import h5py, mne, openpyxl, pandas, scipy")
+      complete <- function(python) system2(python, c("-c", imports), FALSE, FALSE) == 0L
+      python <<- python %||% Find(complete, pythons[nzchar(pythons)])
+      testthat::skip_if(is.null(python), "No Python with h5py, mne, openpyxl, pandas and scipy")
       target <- dirname(write_edf(edf_signal_list(sample_values()), "mV"))
-      script <- testthat::test_path("fixtures", "write_recordings.py")
-      stopifnot(system2(python, shQuote(c(script, target))) == 0L)
-      folder <<- target
+      stopifnot(system2(python, shQuote(c(testthat::test_path("fixtures", script), target))) == 0L)
+      folders[[script]] <<- target
     }
-    file.path(folder, name)
+    file.path(folders[[script]], name)
   }
 })
+
+mne_file <- function(name) python_files(name, "write_fif.py")
+
+# What MNE read from one of its files, as time x channel x trial.
+mne_values <- function(name, dims = c("channel", "time")) {
+  unname(as.array(read_epochs(mne_file(paste0(name, ".npy")), sampling_rate = 1, dims = dims)))
+}

@@ -26,6 +26,7 @@ test_that("a faulty command line names its fault", {
   refuses("--ordr=2", "Unknown option \"--ordr=2\"")
   refuses("--seed", "--seed takes NUMBER.")
   refuses(c("--output", "--seed=1"), "--output takes FOLDER")
+  refuses("--keep-bad=no", "--keep-bad takes no value")
   refuses("--output=", "--output takes FOLDER")
   refuses("--level=0,05", "not \"0,05\"")
   refuses("--order=2,x", "--order takes NUMBER,...")
@@ -40,6 +41,7 @@ test_that("every option is an argument of its stage, and is in the help", {
   options <- job_options()
   takers <- list(
     read = formals(read_epochs), prepare = formals(prepare_job_data),
+    choose = c(formals(read_bids), formals(group_test)),
     analyse = c(formals(msgranger), formals(fit_bss))
   )
   for (stage in names(takers)) {

@@ -2,7 +2,7 @@ test_that("a file that is not there, empty or of no known format is refused", {
   expect_refusal(read_epochs(tempfile(fileext = ".edf")), "file", "no file")
   expect_refusal(read_epochs(tempdir()), "file", "folder")
   expect_refusal(read_epochs(put_file(raw(), "x.edf")), "file", "empty")
-  expect_refusal(read_epochs(put_file("a", "x.xlsx")), "file_format", "`format`")
+  expect_refusal(read_epochs(put_file("a", "x.docx")), "file_format", "`format`")
   expect_refusal(read_epochs(put_file("a", "x.edf"), decimal = ","), "argument", "`decimal`")
 })
 
@@ -64,7 +64,14 @@ damageable_recordings <- function() {
   status <- list(Status = matrix(c(0, 0, 5, 0), 4L, 3L))
   with_fdt <- write_mat(replace(set, "data", "x.fdt"), "x.set")
   put_file(float_bytes(set$data), "x.fdt", with_fdt)
-  list(
+  copy <- function(name) put_file(file_bytes(case_file(name)), name)
+  bids <- write_bids(list(
+    `sub-01/eeg/sub-01_channels.tsv` = c("name\ttype\tstatus", "Fz\tEEG\tbad", "Cz\tTRIG\tn/a"),
+    `sub-01/eeg/sub-01_events.tsv` = c(
+      "onset\tduration\ttrial_type\tvalue\tchannel", "0.1\t0\t\"a\"\t1\tn/a", "0.5\t0.2\tBAD\t2\tPz"
+    )
+  ))
+  recordings <- list(
     edf = list(write_edf(edf_signal_list(single), onsets = c(0, 2, 3), notes = "+1\024a\024")),
     bdf = list(write_edf(c(edf_signal_list(single), status), bdf = TRUE)),
     brainvision = list(write_brainvision(values, markers, segments)),
@@ -75,8 +82,16 @@ damageable_recordings <- function() {
     compressed = list(write_mat(list(x = values, fs = 250), compress = TRUE)),
     plain = list(write_mat(list(x = values, time = 1:12 / 250, label = list("a", "b", "c")))),
     fif = list(write_fif(values)), npy = list(write_npy(values), sampling_rate = 250),
-    wide = list(table("wide")), long = list(table("long"))
+    wide = list(table("wide")), long = list(table("long")),
+    gzipped = list(gzip_file(table("wide"))), npz = list(write_npz(x = values, fs = 250)),
+    raw_fif = list(copy("x_raw.fif")), projected = list(copy("proj-epo.fif")),
+    metadata = list(copy("meta-epo.fif")), gzipped_fif = list(gzip_file(case_file("x_raw.fif"))),
+    openbci = list(put_file(openbci_lines(single, marker = 0:1), "x.txt")), bids = list(bids)
   )
+  if (requireNamespace("readxl", quietly = TRUE)) {
+    recordings$xlsx <- list(write_xlsx(a = data.frame(time_ms = 1:12, single[, , 1L])))
+  }
+  recordings
 }
 
 damage <- function(bytes) {

@@ -22,3 +22,17 @@ test_that("the whole trials of a file that is cut short can be read", {
   x <- read_incomplete(path, sampling_rate = 250, dims = array_dims)
   expect_identical(unname(as.array(x)), unname(sample_values(24L, 4L)[, , 1:3]))
 })
+
+test_that("an archive's array is read with the rate and names beside it", {
+  x <- read_epochs(case_file("x.npz"), sampling_rate = 100, dims = c("time", "channel"))
+  expect_identical(dim(x), c(100L, 2L, 1L))
+  for (name in c("plain.npz", "packed.npz")) {
+    x <- read_epochs(python_files(name), c("P\u00e9", "Fz"), dims = c("trial", "channel", "time"))
+    expect_equal(unname(as.array(x)), unname(sample_values(24L, 4L)[, c(3L, 1L), ]))
+    expect_identical(frequency(x), 250)
+  }
+  path <- write_npz(a = sample_values(), b = -sample_values(), fs = 250)
+  expect_refusal(read_epochs(path), "variable", "\"a\", \"b\"")
+  x <- read_epochs(path, variable = "b", dims = array_dims)
+  expect_equal(unname(as.array(x)), unname(-sample_values()))
+})

@@ -1,0 +1,25 @@
+test_that("continuous runs keep every sample, and no trial reaches from one into the next", {
+  run <- function(values, time) as_epochs(values, 100, events = data.frame(time, label = "a"))
+  values <- sample_values(100L)
+  runs <- list(`1` = run(values, c(0.5, 0.95, 1.5)), `2` = run(-values[, 3:1, ], c(0.02, 0.3)))
+  runs[[2L]]$bad_channels <- "Cz"
+  x <- join_runs(runs)
+  expect_equal(as.array(x)[, , 1L], rbind(values[, , 1L], NA, -values[, , 1L]))
+  expect_identical(x$bad_channels, "Cz")
+  expect_warning(x <- cut_epochs(x, "a", c(-0.1, 0.1)), "2 across a boundary")
+  expect_identical(x$metadata$run, c("1", "2"))
+  expect_equal(as.array(x)[, , 2L], -values[21:41, , 1L])
+})
+
+test_that("runs of trials are pooled with what belongs to them", {
+  events <- data.frame(trial = 2L, time = 0.1, label = "a")
+  one <- as_epochs(sample_values(24L, 2L), 100, condition = c("a", "b"), events = events)
+  two <- as_epochs(one[, 1:2, ], metadata = data.frame(rt = 1:2))
+  expect_warning(x <- join_runs(list(p = one, q = two)), "some runs lack: \"Pz\"")
+  expect_equal(as.array(x), as.array(two)[, , c(1:2, 1:2)])
+  expect_identical(x$condition, c("a", "b", "a", "b"))
+  expect_identical(x$events$trial, c(2L, 4L))
+  expect_identical(x$metadata, data.frame(run = c("p", "p", "q", "q"), rt = c(NA, NA, 1:2)))
+  expect_refusal(join_runs(list(p = one, q = one[1:9, , ])), "incompatible", "time axes")
+  expect_refusal(join_runs(list(p = one, q = downsample(one, 2))), "incompatible", "100, 50 Hz")
+})
