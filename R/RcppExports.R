@@ -81,6 +81,10 @@ core_group_lead_test <- function(values, design, plan, runner) {
     .Call(`_msgranger_core_group_lead_test`, values, design, plan, runner)
 }
 
+core_screen_links <- function(problem, part, level, most, runner) {
+    .Call(`_msgranger_core_screen_links`, problem, part, level, most, runner)
+}
+
 core_error_filter <- function(values, order) {
     .Call(`_msgranger_core_error_filter`, values, order)
 }

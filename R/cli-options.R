@@ -52,7 +52,7 @@ job_options <- function() {
       "order", "NUMBER,...", "fit this order, with no search",
       "max-order", "NUMBER,...", "the largest order to search",
       "max-scales", "NUMBER", "the largest number of scales to search",
-      "mode", "NAME", "joint, equation or pairwise, for many channels",
+      "mode", "NAME", "joint, sparse, equation or pairwise",
       "noise", "NAME", "varying or constant over time",
       "from", "NAME,...", "test only the links from these channels",
       "to", "NAME,...", "test only the links to these channels",

@@ -74,6 +74,11 @@ as_correlation <- function(covariance) {
   covariance / tcrossprod(sqrt(diag(covariance) + .Machine$double.xmin))
 }
 
+sums_to_zero <- function(correlation, spread) {
+  spread <- spread / max(spread)
+  sum(correlation * tcrossprod(spread)) < 1e-3 * sum(spread^2)
+}
+
 weakest_combination <- function(correlation) {
   spectrum <- eigen(correlation, symmetric = TRUE)
   weights <- spectrum$vectors[, ncol(correlation)]
@@ -110,19 +115,18 @@ check_independent <- function(covariance, data, hidden) {
     )
   }
   # Other software's filters hide the step, but an average reference still shows in the sum.
-  spread <- spread / max(spread)
-  averaged <- length(channels) > 2L && sum(correlation * tcrossprod(spread)) < 1e-3 * sum(spread^2)
+  averaged <- length(channels) > 2L && sums_to_zero(correlation, spread)
   if (averaged || weakest$variance < tolerance(sum(weakest$weights^2 * rounding, na.rm = TRUE))) {
     abort(
       "dependent", "Channels ", enumerate(channels[weakest$involved]), " are linearly dependent",
       if (averaged) {
-        ": they sum to zero, as after an average reference. Leave at least one out with `channels`."
+        ": they sum to zero, as after an average reference. Leave at least one out with `channels`"
       } else {
         paste(
           ", as after re-referencing, interpolating a channel or removing ICA components.",
-          "Choose fewer with `channels`: one fewer for each component removed."
+          "Choose fewer with `channels`: one fewer for each component removed"
         )
-      }
+      }, "; or use `mode = \"sparse\"`, which allows for it."
     )
   }
 }

@@ -27,20 +27,27 @@ estimate_memory <- function(x, order, ...) {
 memory_needed <- function(setup, parts, copies = 1L) {
   size <- as.numeric(dim(setup$epochs$data))
   d <- length(parts[[1L]]$targets)
-  m <- length(parts[[1L]]$sources) * as.numeric(sum(parts[[1L]]$order))
+  terms <- as.numeric(sum(parts[[1L]]$order))
+  m <- terms * length(parts[[1L]]$sources)
+  network <- 0
+  if (is_sparse(setup)) {
+    m <- terms * min(most_parents(parts[[1L]]$order) + 1, size[2L])
+    network <- prod(size) * (terms + 3) + 6 * (terms * size[2L])^2
+    copies <- copies * min(1, 8 / length(parts)) + 1
+  }
   k <- d * m
   jobs <- length(parts) * copies
   smoother <- size[1L] * ((k + 16)^2 / 2 + size[3L] * (2 * m + 2 * d * (d + 2))) + 4 * k^2
   results <- 4 * size[1L] * k * jobs
-  8 * (smoother * min(jobs, setup$control$threads) + results + 5 * prod(size)) / 1e9
+  8 * (smoother * min(jobs, setup$control$threads) + results + network + 5 * prod(size)) / 1e9
 }
 
 check_memory <- function(setup, parts, copies = 1L, argument = "order") {
   needed <- memory_needed(setup, parts, copies)
   if (needed > setup$control$memory_limit) {
     cheaper <- switch(setup$mode,
-      joint = "use `mode = \"equation\"`, which is still conditional on all channels, ",
-      equation = "use `mode = \"pairwise\"`, "
+      joint = ,
+      equation = "use `mode = \"sparse\"`, which is still conditional on all channels, "
     )
     size <- dim(setup$epochs$data)
     abort(
@@ -63,7 +70,7 @@ announce_slow <- function(setup, parts) {
   if (d > 3L && 100 * k^3 * nrow(setup$epochs$data) > 2e12) {
     inform(
       "slow", "A joint model of ", d, " channels with up to ", k, " coefficients can take many ",
-      "minutes. `mode = \"equation\"` is far quicker, and still conditional on all channels."
+      "minutes. `mode = \"sparse\"` is far quicker, and still conditional on all channels."
     )
   }
 }

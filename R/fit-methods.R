@@ -51,7 +51,7 @@ coefficient_array <- function(fit, field, power = 1) {
   d <- length(fit$channels)
   terms <- term_names(fit$order)
   cells <- array(seq_len(d^2 * length(terms)), c(d, d, length(terms)))
-  values <- matrix(NA_real_, length(fit$time), length(cells))
+  values <- matrix(if (is_sparse(fit)) 0 else NA_real_, length(fit$time), length(cells))
   for (part in fit$parts) {
     table <- regressor_table(part)
     values[, cells[cbind(table$target, table$source, match(table$term, terms))]] <- t(part[[field]])
@@ -132,10 +132,11 @@ residuals.msgranger_fit <- function(object, ...) {
     )
   }
   problem <- core_problem(object)
-  data <- core_regression(problem, object$parts[[1L]]) # all parts have the same regressors
+  data <- NULL
   when <- rep(seq_along(object$time), each = problem$trials)
   values <- problem$values[-seq_len(object$parts[[1L]]$skip * problem$trials), , drop = FALSE]
   for (part in object$parts) {
+    if (is.null(data) || is_sparse(object)) data <- core_regression(problem, part)
     table <- regressor_table(part)
     for (channel in part$targets) {
       path <- t(part$mean[table$target == channel, , drop = FALSE])

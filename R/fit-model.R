@@ -16,9 +16,14 @@
 #'
 #' @section Many channels:
 #' The time of the `"joint"` model grows with the sixth power of the number of channels, so it suits
-#' up to about five. `"equation"` fits each target's equation on its own, still conditional on all
-#' channels, and gives up only the correlation of the noise. `"pairwise"` fits every pair as if the
-#' other channels did not exist, so indirect paths and common drivers show up as links.
+#' up to about four. `"sparse"` suits a whole cap. It fits each target's equation on its own, and
+#' gives changing coefficients only to the sources that predict that target; those of the others are
+#' zero. Its tests still cover every link, given all other channels. It also takes channels that
+#' depend on each other, as after an average reference.
+#'
+#' `"equation"` gives coefficients to every source of each target, which is slow beyond about ten
+#' channels. `"pairwise"` fits every pair as if the other channels did not exist, so indirect paths
+#' and common drivers show up as links.
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
 #' @param order For `fit_bss()`, a whole number of lags. For `fit_msbss()`, whole numbers
@@ -37,7 +42,8 @@
 #'   results do not depend on units or offsets. All coefficients share one step variance, so without
 #'   it the fit flattens changes of coupling between channels of unlike size; there is a warning
 #'   when their standard deviations differ more than threefold.
-#' @param mode String: `"joint"`, `"equation"` or `"pairwise"`. See the section on many channels.
+#' @param mode String: `"joint"`, `"equation"`, `"pairwise"` or `"sparse"`. See the section on many
+#'   channels.
 #' @param control The result of [vb_control()].
 #' @return An object of class `msgranger_fit`. See [msgranger_fit] for its methods, and [granger()]
 #'   and [cluster_test()] for its tests. A fit that has not converged gives a warning.
@@ -52,7 +58,7 @@
 #' @export
 fit_bss <- function(x, order, channels = NULL, priors = bss_priors(),
                     noise = c("varying", "constant"), remove_evoked = TRUE, standardize = TRUE,
-                    mode = c("joint", "equation", "pairwise"), control = vb_control()) {
+                    mode = c("joint", "equation", "pairwise", "sparse"), control = vb_control()) {
   order <- check_order(order, "bss")
   fit_setup(new_setup(x, channels, priors, noise, remove_evoked, standardize, mode, control), order)
 }
@@ -61,7 +67,7 @@ fit_bss <- function(x, order, channels = NULL, priors = bss_priors(),
 #' @export
 fit_msbss <- function(x, order, channels = NULL, priors = bss_priors(),
                       noise = c("varying", "constant"), remove_evoked = TRUE, standardize = TRUE,
-                      mode = c("joint", "equation", "pairwise"), control = vb_control()) {
+                      mode = c("joint", "equation", "pairwise", "sparse"), control = vb_control()) {
   order <- check_order(order, "msbss")
   fit_setup(new_setup(x, channels, priors, noise, remove_evoked, standardize, mode, control), order)
 }
@@ -86,6 +92,7 @@ fit_setup <- function(setup, order) {
   problem <- core_problem(settled)
   check_enough_data(setup, problem, parts)
   announce_slow(setup, parts)
+  if (is_sparse(setup)) parts <- screen_parts(setup, problem, parts)
   settled$problem <- setup[["problem"]]
   new_fit(settled, problem, fit_parts(setup, problem, parts))
 }

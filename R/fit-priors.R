@@ -26,6 +26,10 @@
 #' @param lag_search_scale Positive number: replaces `transition_scale` while
 #'   `select_order(model = "bss")` compares orders. To reach a distant lag, that model must also
 #'   carry every empty lag before it, and a smaller scale lowers the charge for those.
+#' @param variances String. With `"shared"`, as in the paper, all coefficients change equally fast.
+#'   With `"link"`, each link has its own size and speed, so that one can be switched off or held
+#'   constant while another changes quickly. `"auto"` is `"link"` for `mode = "sparse"`, and
+#'   `"shared"` otherwise.
 #' @return An object of class `msgranger_priors`, for the `priors` argument of [fit_bss()].
 #' @examples
 #' bss_priors()
@@ -33,7 +37,8 @@
 #' @export
 bss_priors <- function(initial_variance = 1, transition_mean = 0.9, transition_scale = 0.1,
                        state_scale = 1e5, noise_df = 2, noise_scale = 1e5, level_scale = 0.1,
-                       lag_search_scale = 0.3 * transition_scale) {
+                       lag_search_scale = 0.3 * transition_scale,
+                       variances = c("auto", "shared", "link")) {
   new_object(
     list(
       initial_variance = check_number(initial_variance, 0, open = TRUE),
@@ -43,7 +48,8 @@ bss_priors <- function(initial_variance = 1, transition_mean = 0.9, transition_s
       noise_df = check_number(noise_df, 0, open = TRUE),
       noise_scale = check_number(noise_scale, 0, open = TRUE),
       level_scale = check_number(level_scale, 0, open = TRUE),
-      lag_search_scale = check_number(lag_search_scale, 0, open = TRUE)
+      lag_search_scale = check_number(lag_search_scale, 0, open = TRUE),
+      variances = check_choice(variances, c("auto", "shared", "link"))
     ),
     "priors"
   )
@@ -52,7 +58,9 @@ bss_priors <- function(initial_variance = 1, transition_mean = 0.9, transition_s
 #' @rdname bss_priors
 #' @export
 paper_priors <- function() {
-  bss_priors(initial_variance = 0.1, transition_scale = 1e5, lag_search_scale = 1e5)
+  bss_priors(
+    initial_variance = 0.1, transition_scale = 1e5, lag_search_scale = 1e5, variances = "shared"
+  )
 }
 
 #' @export

@@ -32,7 +32,8 @@
 #' select_order(simulate_example(n_trials = 8), max_order = 3, max_scales = 3)
 #' @export
 select_order <- function(x, model = c("msbss", "bss"), max_order = NULL, max_scales = NULL, ...,
-                         mode = c("joint", "equation", "pairwise"), search = c("fast", "full")) {
+                         mode = c("joint", "equation", "pairwise", "sparse"),
+                         search = c("fast", "full")) {
   model <- check_choice(model, c("msbss", "bss"))
   search <- check_choice(search, c("fast", "full"))
   search_setup(new_setup(x, mode = mode, ...), model, max_order, max_scales, search)
@@ -40,6 +41,7 @@ select_order <- function(x, model = c("msbss", "bss"), max_order = NULL, max_sca
 
 search_setup <- function(setup, model, max_order, max_scales, search) {
   limits <- search_limits(model, max_order, max_scales, dim(setup$epochs$data)[1L])
+  if (is_sparse(setup) && is.null(max_order)) limits <- affordable_limits(limits, setup)
   largest <- model_parts(setup, limits)
   check_memory(setup, largest, max(limits) + 1L, "max_order")
   setup <- settle_setup(setup)
@@ -51,12 +53,20 @@ search_setup <- function(setup, model, max_order, max_scales, search) {
   if (setup$control$method == "plain") search <- "full"
   searched <- problem
   if (model == "bss") searched$priors$transition_scale <- setup$priors$lag_search_scale
-  fitter <- candidate_fitter(setup, searched, order_reach(limits), search)
+  sampled <- setup
+  if (is_sparse(setup)) sampled <- sample_equations(setup, problem, limits)
+  fitter <- candidate_fitter(sampled, searched, order_reach(limits), search)
   steps <- if (model == "bss") search_lags(fitter, limits) else search_scales(fitter, limits)
   best <- fitter$finish(steps[[length(steps)]]$best)
   # The search's own prior only ranks the candidates; the user's fit has the user's priors.
   same <- identical(searched$priors, problem$priors)
-  parts <- if (same) best$parts else fit_parts(setup, problem, best$parts)
+  parts <- if (is_sparse(setup)) {
+    fit_parts(setup, problem, screen_parts(setup, problem, model_parts(setup, best$order)))
+  } else if (same) {
+    best$parts
+  } else {
+    fit_parts(setup, problem, best$parts)
+  }
   selection <- new_object(
     list(
       order = best$order, fit = new_fit(drop_problem(setup), problem, parts),

@@ -3,24 +3,27 @@
 # samples before the first predicted one. A fit is a setup with its fitted parts.
 
 #' Check the arguments of a fit; see `fit_bss()` for them
+#' @param pick_mode Flag: whether a `mode` that is not given is chosen to suit the data.
 #' @noRd
 new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("varying", "constant"),
                       remove_evoked = TRUE, standardize = TRUE,
-                      mode = c("joint", "equation", "pairwise"), control = vb_control(), ...) {
+                      mode = c("joint", "equation", "pairwise", "sparse"), control = vb_control(),
+                      ..., pick_mode = FALSE) {
   check_dots_empty(...)
-  mode <- check_choice(mode, c("joint", "equation", "pairwise"))
+  mode <- given_mode(mode) %||% if (!pick_mode) "joint"
   setup <- list(
     priors = check_object(priors, "priors", "bss_priors() or paper_priors()"),
     noise = check_choice(noise, c("varying", "constant")),
     remove_evoked = check_flag(remove_evoked),
     standardize = check_flag(standardize),
-    mode = mode,
-    control = check_object(control, "control", "vb_control()"),
-    epochs = blanks_to_gaps(analysable_epochs(x, channels, joint = mode != "pairwise"))
+    control = check_object(control, "control", "vb_control()")
   )
+  setup <- c(setup, epochs_for_mode(x, channels, mode))
+  setup$epochs <- blanks_to_gaps(setup$epochs)
   # update() passes a fit's repaired epochs, and with them the epochs as they were.
   if (identical(dim(setup$epochs$data), dim(x$data))) setup$recorded <- attr(x, "recorded")
   attr(setup$epochs, "recorded") <- NULL
+  if (is_sparse(setup)) setup$absent <- absent_combinations(setup[["recorded"]] %||% setup$epochs)
   setup$epochs <- locate_trials(average_over_stimulus(setup$epochs))
   setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L &&
     length(stimulus_channels(setup$epochs)) == 0L
@@ -123,12 +126,15 @@ make_problem <- function(setup) {
   }
   scale <- if (setup$standardize) spread(values) else rep(1, ncol(values))
   owners <- sample_owners(setup$epochs)
-  list(
+  variances <- setup$priors[["variances"]] %||% "shared"
+  problem <- list(
     values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
     priors = setup$priors, varying = setup$noise == "varying",
     weight = observation_weight(setup, owners), groups = trial_groups(setup),
-    units = as.integer(owners)
+    units = as.integer(owners),
+    link_variances = variances == "link" || (variances == "auto" && is_sparse(setup))
   )
+  if (is_sparse(setup)) sparse_problem(problem, setup) else problem
 }
 
 subtract_evoked <- function(values, trials) {
@@ -150,19 +156,21 @@ check_trials_differ <- function(share_left, channels) {
   }
 }
 
-#' The parts that a setup's mode splits the model into
+#' The parts that a setup's mode splits the model into, or those of its `equations`
+#'
+#' A sparse model's parts have no source but their target until `screen_parts()` adds some.
 #' @noRd
 model_parts <- function(setup, order, skip = order_reach(order)) {
   all <- seq_len(dim(setup$epochs$data)[2L])
   groups <- switch(setup$mode,
     joint = list(all),
-    equation = as.list(all),
-    pairwise = utils::combn(all, 2L, simplify = FALSE)
+    pairwise = utils::combn(all, 2L, simplify = FALSE),
+    as.list(all)
   )
-  lapply(groups, function(targets) {
-    sources <- if (setup$mode == "pairwise") targets else all
-    list(targets = targets, sources = sources, order = order, skip = as.integer(skip))
+  equations <- setup[["equations"]] %||% lapply(groups, function(targets) {
+    list(targets = targets, sources = if (setup$mode == "equation") all else targets)
   })
+  lapply(equations, c, list(order = order, skip = as.integer(skip)))
 }
 
 #' Fit parts, each from its `factors` if it has any
@@ -222,6 +230,9 @@ check_enough_data <- function(setup, problem, parts, argument = "order") {
       "too_short", "Trials of ", samples, " samples are too short: the lags take up ", skip,
       ", and at least 8 more are needed. Lower `", argument, "`, or use longer trials."
     )
+  }
+  if (is_sparse(setup)) { # its tests are given all channels
+    parts <- list(replace_fields(parts[[1L]], sources = seq_along(problem$scale)))
   }
   for (part in if (anyNA(problem$values)) parts else parts[1L]) {
     usable <- sum(usable_samples(problem, part))

@@ -154,6 +154,9 @@ flip_test <- function(fit, links, plan) {
 }
 
 shuffle_test <- function(fit, links, plan) {
+  if (is_sparse(fit)) {
+    abort("mode", "A sparse fit cannot be shuffled. Use `method = \"flip\"`, or another `mode`.")
+  }
   problem <- core_problem(fit)
   if (problem$trials < 2L) {
     abort("too_few_trials", "One trial cannot be shuffled. Use `method = \"flip\"`.")

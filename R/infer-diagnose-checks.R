@@ -110,8 +110,11 @@ largest_roots <- function(system, at) {
   filters <- filters[, rev(seq_len(ncol(filters))), drop = FALSE]
   means <- do.call(rbind, lapply(system$parts, function(part) part$mean[, at, drop = FALSE]))
   table <- do.call(rbind, lapply(system$parts, regressor_table))
-  means <- means[order(table$band, table$first_lag, table$source, table$target), , drop = FALSE]
-  apply(means, 2L, function(terms) core_largest_root(matrix(matrix(terms, d^2) %*% filters, d)))
+  cells <- table$target + d * (table$source - 1L) + d^2 * (match(table$term, table$term) - 1L)
+  apply(means, 2L, function(values) {
+    terms <- replace(matrix(0, d^2, nrow(filters)), cells, values)
+    core_largest_root(matrix(terms %*% filters, d))
+  })
 }
 
 assess_convergence <- function(fit) {

@@ -226,6 +226,7 @@ describe_search <- function(result) {
   } else {
     paste("at", paste(round_hz(range(map$hz)), collapse = " to "), "Hz")
   }
+  if (!is.null(map[["slices"]])) map$max_delay <- NULL # only the test of bands saw every link
   reach <- max(map$max_delay, order_reach(result$fit$order) / clusters$sampling_rate)
   paste0(
     directions,
@@ -247,7 +248,10 @@ frequency_facts <- function(map) {
       "cluster mass over time at ", length(map$tested_hz), " frequencies a quarter octave apart, ",
       "from ", paste(round_hz(range(map$tested_hz)), collapse = " to "), " Hz, on time scales ",
       "from two cycles to the whole trial and with delays up to ", describe_delay(map$max_delay),
-      "; by ", map$resamples, ". The findings' p-values are corrected for all the tests together"
+      "; by ", map$resamples, ". The findings' p-values are corrected for all the tests together",
+      if (!is.null(map[["slices"]])) {
+        ". With so many links, this test ran only on those that the test of bands had found"
+      }
     ))
   }
 }

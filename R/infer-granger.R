@@ -56,12 +56,16 @@ new_granger <- function(table, method) new_object(list(table = table, method = m
 #' The HPD statistics as one vector: times within bands within links
 #' @noRd
 link_statistics <- function(fit, links, bands) {
-  rows <- split(seq_len(nrow(links)), links$part)
+  # A link that a sparse fit holds at zero has a statistic of zero.
+  result <- matrix(0, length(fit$time) * nrow(bands), nrow(links))
+  fitted <- which(!is.na(links$source))
+  rows <- split(fitted, links$part[fitted])
   parts <- lapply(rows, function(i) with_spans(fit$parts[[links$part[i[1L]]]], links[i, ], bands))
   statistics <- with_runner("Testing", length(parts), fit$control$threads, function(runner) {
     core_wald(core_problem(fit), parts, runner)
   })
-  as.vector(matrix(unlist(statistics), ncol = nrow(links))[, order(unlist(rows))])
+  result[, unlist(rows)] <- as.numeric(unlist(statistics))
+  as.vector(result)
 }
 
 #' Add `spans` to a part: the coefficients of each band of each of its `links`

@@ -72,6 +72,7 @@ is_indirect <- function(leads, predicted) {
 #' @noRd
 fill_strengths <- function(table, map, links) {
   slice <- match_links(table, links)
+  slice <- map[["slices"]][slice] %||% slice
   edges <- map$time_edges
   missing <- which(is.na(table$strength))
   replace(table$strength, missing, vapply(missing, function(i) {

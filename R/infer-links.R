@@ -61,12 +61,15 @@ fit_links <- function(fit, from = NULL, to = NULL) {
 #' Find links in a fit
 #' @param named Data frame of channel names, `from` and `to`.
 #' @return For each row, the channel indices `from` and `to`, the `part` that models the link, and
-#'   its `target` and `source` in that part.
+#'   its `target` and `source` in that part. `source` is `NA` for a link that a sparse fit holds at
+#'   zero.
 #' @noRd
 locate_links <- function(fit, named) {
   links <- list2DF(lapply(named[c("from", "to")], match, fit$channels))
   owner <- matrix(0L, length(fit$channels), length(fit$channels))
-  for (i in seq_along(fit$parts)) owner[fit$parts[[i]]$sources, fit$parts[[i]]$targets] <- i
+  for (i in seq_along(fit$parts)) {
+    owner[if (is_sparse(fit)) TRUE else fit$parts[[i]]$sources, fit$parts[[i]]$targets] <- i
+  }
   links$part <- owner[cbind(links$from, links$to)]
   parts <- fit$parts[links$part]
   links$target <- mapply(function(to, part) match(to, part$targets), links$to, parts)
@@ -87,7 +90,7 @@ linked_problem <- function(fit, links, once = trial_count(fit) < 10L) {
   }
   tables <- lapply(fit$parts, regressor_table)[links$part]
   columns <- function(table, from, to) table$column[link_regressors(table, from, to)]
-  c(problem, links[c("part", "target")], list(
+  c(problem, links[c("from", "part", "target")], list(
     columns = Map(columns, tables, links$from, links$to),
     parts = fit$parts, ratio = fit$scale[links$to] / fit$scale[links$from],
     sets = as.integer(problem$groups),

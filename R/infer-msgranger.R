@@ -36,8 +36,8 @@
 #' still has the peak and the edges of the effect itself, which may lie outside them.
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()]; for the methods, the result.
-#' @param channels Channel names or indices. The default is all but trigger channels. With more than
-#'   about four, set `mode` and `order` too, or the search is slow; see `vignette("many-channels")`.
+#' @param channels Channel names or indices. The default is all but trigger channels. For a whole
+#'   cap, see `vignette("many-channels")`.
 #' @param model,max_order,max_scales The model, and the limits of the search for its *order*, which
 #'   is how much of the past it uses; see [select_order()].
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. If given, there is no search.
@@ -51,11 +51,13 @@
 #' @param method,cluster_level,family,time_scales As for [cluster_test()].
 #' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 #'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
+#'   Beyond 16 channels, links are sought only as far back as the order reaches unless you give it.
 #' @param lead Flag: whether to run [lead_test()], whose time grows with the number of pairs.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
 #' @param prepare Flag: whether to make the repairs that the recording needs; see
 #'   [msgranger_preparation]. The result lists them. A recording that needs none is left as it is.
-#' @param mode As for [fit_bss()].
+#' @param mode As for [fit_bss()]. The default is `"joint"` for up to four channels, and `"sparse"`
+#'   for more, or for channels that depend on each other. The result says which was used.
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`. For
 #'   `update()`, the arguments of `msgranger()` to change.
 #' @param object The result of `msgranger()`.
@@ -81,7 +83,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       max_scales = NULL, from = NULL, to = NULL, method = c("flip", "shuffle"),
                       n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                       family = c("all", "direction"), reversal = TRUE,
-                      mode = c("joint", "equation", "pairwise"), ..., bands = NULL,
+                      mode = c("joint", "equation", "pairwise", "sparse"), ..., bands = NULL,
                       time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
@@ -95,7 +97,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   check_method_suits(test$method, bands)
   check_flag(reversal)
   check_flag(lead)
-  setup <- new_setup(x, channels, mode = mode, ...)
+  setup <- new_setup(x, channels, mode = mode, ..., pick_mode = test$method == "flip")
   testable_links(setup$epochs, from, to)
   if (check_flag(prepare)) setup <- prepare_setup(setup, fixed_factor(order, bands))
   check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
@@ -177,7 +179,7 @@ print.msgranger_result <- function(x, ...) {
     lead_notes(x),
     Note = if (is_uncut(x$fit)) uncut_note,
     Caution = describe_short_memory(x$selection), Conditions = describe_conditions(x$fit),
-    Repairs = describe_repairs(x$fit),
+    Repairs = describe_repairs(x$fit), sparse_facts(x$fit),
     Searched = describe_search(x)
   ))
   cat_wrapped("findings() gives the table, plot() the figure, and summary() the method.")

@@ -9,6 +9,9 @@
 #' @noRd
 test_prediction <- function(fit, banded, max_delay) {
   plan <- banded$plan
+  if (nrow(banded$links) > most_links_in_hz && is.null(max_delay)) {
+    return(describe_prediction(fit, banded))
+  }
   linked <- linked_problem(fit, banded$links)
   scheme <- banded$scheme %||% flip_scheme(linked, plan$n_permutations)
   search <- frequency_search(fit, max_delay)
@@ -27,6 +30,30 @@ test_prediction <- function(fit, banded, max_delay) {
     least_p = mapply(min, 1, p_values$first, p_values$second),
     n_permutations = min(lengths(scored[[1L]]$null_scores)),
     map = strength_map(scored, fit, search, scheme$name)
+  )
+}
+
+# The test in Hz costs a link ten times what the test of bands does. This is 16 channels.
+most_links_in_hz <- 240L
+
+#' As `test_prediction()`, but the band test alone decides which links there are
+#'
+#' The test in Hz only places their effects, and no effect gets a p-value below its link's.
+#' @noRd
+describe_prediction <- function(fit, banded) {
+  table <- banded$clusters$table
+  link <- factor(match_links(table, banded$clusters$links), seq_len(nrow(banded$links)))
+  least <- as.vector(tapply(table$p_value, link, min, default = 1))
+  found <- union(which(least <= banded$plan$level), which.min(least))
+  chosen <- replace_fields(banded, links = banded$links[found, ], scored = banded$scored[found])
+  reach <- frequency_search(fit)$reach / fit$epochs$sampling_rate
+  prediction <- test_prediction(fit, chosen, reach)
+  effects <- prediction$effects
+  effects$p_value <- pmax(effects$p_value, least[match_links(effects, banded$clusters$links)])
+  replace_fields(
+    prediction,
+    effects = effects[effects$p_value <= banded$plan$level, ], least_p = least,
+    map = c(prediction$map, list(slices = match(seq_along(least), found)))
   )
 }
 

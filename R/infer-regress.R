@@ -86,8 +86,9 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
                              order = NULL, max_order = NULL, max_scales = NULL, from = NULL,
                              to = NULL, n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                              family = c("all", "direction"), bands = NULL,
-                             time_scales = c(3, 10, 30), mode = c("joint", "equation", "pairwise"),
-                             ..., prepare = TRUE) {
+                             time_scales = c(3, 10, 30),
+                             mode = c("joint", "equation", "pairwise", "sparse"), ...,
+                             prepare = TRUE) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales, prepare)
@@ -95,7 +96,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
   terms <- formula_terms(
     if (!missing(formula)) formula, trial_table(x), "the trials' `metadata` or `condition`"
   )
-  setup <- new_setup(x, channels, mode = mode, ...)
+  setup <- new_setup(x, channels, mode = mode, ..., pick_mode = TRUE)
   design <- formula_design(terms, trial_table(setup$epochs), "trial", term)
   setup <- keep_setup_trials(setup, which(design$kept))
   check_cell_counts(design, seq_len(trial_count(setup)), "trial", c(6L, 4L))

@@ -11,7 +11,7 @@ link_spectra <- function(fit, links, settings) {
   times <- length(settings$times)
   results <- with_runner("Spectra", times * length(rows), fit$control$threads, function(runner) {
     Map(function(rows, before) {
-      parts <- if (fit$mode == "equation") fit$parts else fit$parts[links$part[rows[1L]]]
+      parts <- if (is_by_equation(fit)) fit$parts else fit$parts[links$part[rows[1L]]]
       draws <- c(normals, list(
         covariances = draw_covariances(pooled_noise(fit, problem, parts), normals$wishart)
       ))
@@ -32,7 +32,7 @@ link_spectra <- function(fit, links, settings) {
 #' whether those are the `whole` system's
 #' @noRd
 spectrum_size <- function(fit, settings) {
-  d <- as.numeric(length(fit$parts[[1L]]$sources))
+  d <- as.numeric(if (fit$mode == "pairwise") 2L else length(fit$channels))
   whole <- settings$measure == "dtf" && d > 2L
   list(channels = d, whole = whole, coefficients = d^(1 + whole) * nrow(term_table(fit$order)))
 }
@@ -73,7 +73,10 @@ residual_correlation <- function(fit) {
     residuals <- residuals / as.vector(exp(levels))
   }
   residuals <- matrix(aperm(residuals, c(1L, 3L, 2L)), ncol = length(fit$channels))
-  stats::cov2cor(crossprod(stats::na.omit(residuals)))
+  correlation <- stats::cov2cor(crossprod(stats::na.omit(residuals)))
+  # The residuals of dependent channels are nearly dependent too.
+  ridge <- if (length(fit[["absent"]]) > 0L) 1e-3 else 0
+  (correlation + diag(ridge, nrow(correlation))) / (1 + ridge)
 }
 
 #' Inverse Wishart draws about a covariance, by Bartlett's decomposition; a row for each
@@ -124,7 +127,7 @@ spectrum_cost <- function(fit, links, settings) {
   systems <- length(unique(links$part))
   whole <- size$whole
   groups <- if (whole) 1 else nrow(unique(links[c("part", "source")])) / systems
-  parts <- if (fit$mode == "equation") fit$parts else fit$parts[1L]
+  parts <- if (is_by_equation(fit)) fit$parts else fit$parts[1L]
 
   table <- 16 * nrow(links) * times * width
   roots <- (draws > 1) * times * groups * size$coefficients^2 / length(parts)

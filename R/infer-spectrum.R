@@ -106,9 +106,10 @@ granger_spectrum <- function(fit, from = NULL, to = NULL, frequencies = NULL,
                              n_draws = 200, level = 0.95) {
   fit <- unwrap(fit, "fit")
   links <- fit_links(fit, from, to)
-  if (fit$mode == "equation") { # its parts make up one autoregression
+  if (is_by_equation(fit)) { # its parts make up one autoregression
     links$part <- 1L
     links$target <- links$to
+    links$source <- links$from
   }
   settings <- spectrum_settings(fit, frequencies, measure, times, n_draws, level)
   check_spectrum_cost(fit, links, settings)

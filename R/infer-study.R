@@ -107,7 +107,7 @@ check_pairs <- function(pairs, channels) {
 }
 
 check_study_arguments <- function(arguments) {
-  known <- setdiff(names(c(formals(msgranger), formals(new_setup))), c("x", "channels", "..."))
+  known <- setdiff(names(c(formals(msgranger), formals(fit_bss))), c("x", "channels", "..."))
   unknown <- setdiff(names(arguments) %||% character(length(arguments)), known)
   if (length(unknown) > 0L) {
     abort(

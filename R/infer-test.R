@@ -15,6 +15,7 @@ test_options <- function(n_permutations, cluster_level, level, family, bands, ti
 #' @param options The result of `test_options()`.
 #' @noRd
 fit_plan <- function(options, fit) {
+  options$coarse <- is_sparse(fit)
   if (is.list(options$bands)) {
     return(named_band_plan(options, fit))
   }

@@ -9,6 +9,9 @@
 #'   target.
 #' * `"network"` has an arrow for each link with a significant cluster in `window` and `band`. Its
 #'   width is the share of the window that such clusters cover.
+#' * `"matrix"` shows the same share as colour, with a row for each source and a column for each
+#'   target. It stays readable for a whole cap.
+#' * `"outflow"` has a row for each source, and shows over time how many targets it drives.
 #'
 #' For [compare_conditions()], [baseline_test()] and [group_test()], the caption says what was
 #' tested, and the statistic takes the sign of its cluster's `effect`: red is positive and blue is
@@ -20,8 +23,8 @@
 #' [reversal_control()] marks.
 #'
 #' @param object,x The result of a cluster test.
-#' @param type String: `"bands"`, `"grid"` or `"network"`. The default is `"bands"` for up to six
-#'   links, then `"grid"` for up to eight channels, then `"network"`.
+#' @param type String: one of the figures above. The default is `"bands"` for up to six links,
+#'   `"grid"` for up to eight channels, `"network"` for up to twelve, and then `"matrix"`.
 #' @param from,to Channel names: the links to draw. The default is all.
 #' @param band Strings: the bands to draw, as printed, such as `"overall"` or `"32-64 Hz"`. The
 #'   default is all.
@@ -44,14 +47,13 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
                                         window = NULL, events = NULL, ..., term = NULL) {
   check_dots_empty(...)
   type <- type %||% default_plot_type(link_rows(check_clusters(object)$links, from, to))
-  type <- check_choice(type, c("bands", "grid", "network"))
+  type <- check_choice(type, c("bands", "grid", network_types))
   terms <- drawn_terms(object, term, single = type != "bands")
   view <- cluster_view(object, from, to, band, window, terms)
-  if (type != "network") {
-    return(plot_bands(view, events, grid = type == "grid"))
+  if (type %in% network_types) {
+    return(plot_links(view, type, events))
   }
-  if (!is.null(events)) abort_argument("events", "NULL for a network", events)
-  plot_network(view)
+  plot_bands(view, events, grid = type == "grid")
 }
 
 #' @rdname plot.msgranger_clusters
@@ -65,7 +67,8 @@ default_plot_type <- function(links) {
   if (nrow(unique(links[c("from", "to")])) <= 6L) {
     return("bands")
   }
-  if (length(union(links$from, links$to)) <= 8L) "grid" else "network"
+  channels <- length(union(links$from, links$to))
+  if (channels <= 8L) "grid" else if (channels <= 12L) "network" else "matrix"
 }
 
 #' The terms of a regression to draw; `NULL` for any other test
@@ -119,7 +122,8 @@ cluster_view <- function(x, from, to, band, window, terms = NULL) {
   list(
     links = links, channels = levels(droplevels(c(links$from, links$to))), bands = bands,
     absent = setdiff(bands, x$bands), time = x$time[shown], step = 1 / x$sampling_rate,
-    cells = cells, all_bands = is.null(band), signed = signed, baseline = x$baseline,
+    cells = cells, signed = signed, baseline = x$baseline, noun = "cluster",
+    where = paste("in", paste(band %||% "any band", collapse = " or ")),
     tested = describe_test(x, terms),
     rule = paste0(
       describe_rule(x),
@@ -220,65 +224,4 @@ signed_fill <- function() {
     colours = c("#08306B", "#85BCE0", "#FDB574", "#8C1A04"), values = c(0, 0.4999, 0.5001, 1),
     limits = function(range) c(-1, 1) * max(abs(range)), n.breaks = 4L
   )
-}
-
-#' @param view The result of `cluster_view()`.
-#' @param noun String: what its cells lie in.
-#' @noRd
-plot_network <- function(view, noun = "cluster") {
-  n <- length(view$channels)
-  place <- -exp(-2i * pi * (seq_len(n) - 1L) / n) # points are complex numbers on the unit circle
-  nodes <- data.frame(channel = view$channels, x = Re(place), y = Im(place))
-
-  covered <- tabulate(unique(view$cells[c("link", "time")])$link, nrow(view$links))
-  edges <- view$links[c("from", "to")]
-  edges$share <- covered[view$links$link] / length(view$time)
-  edges$grey <- view$links[["grey"]] %||% FALSE
-  edges <- edges[edges$share > 0, ]
-  edges <- edges[order(!edges$grey), ]
-  start <- place[match(edges$from, view$channels)]
-  end <- place[match(edges$to, view$channels)]
-  # Arrows stop short of the nodes, and keep to the right so that opposite ones do not overlap.
-  along <- (end - start) / Mod(end - start) * min(0.1, 1.2 / n)
-  start <- start + along * (1 - 0.45i)
-  end <- end - along * (1 + 0.45i)
-  edges[c("x", "y", "xend", "yend")] <- list(Re(start), Im(start), Re(end), Im(end))
-
-  where <- paste0(
-    "in ", if (view$all_bands) "any band" else paste(view$bands, collapse = " or "), " from ",
-    paste(short_number(range(view$time), time_digits(view$time) - 1L), collapse = " to "), " s"
-  )
-  blank <- ggplot2::element_blank()
-  ggplot(edges, aes(.data$x, .data$y)) +
-    ggplot2::geom_segment(
-      aes(xend = .data$xend, yend = .data$yend, linewidth = 100 * .data$share),
-      colour = ifelse(edges$grey, "grey70", plot_colours(1L)), linejoin = "mitre",
-      arrow = ggplot2::arrow(20, ggplot2::unit(5, "pt"), type = "closed")
-    ) +
-    ggplot2::geom_point(data = nodes, size = min(3, 50 / n)) +
-    ggplot2::geom_text(
-      aes(
-        1.08 * .data$x, 1.08 * .data$y,
-        label = .data$channel, hjust = (1 - .data$x) / 2, vjust = (1 - .data$y) / 2
-      ),
-      nodes,
-      size = if (n > 24L) 2.1 else 2.8
-    ) +
-    ggplot2::scale_linewidth(
-      range = c(0.2, 1.4) * min(1, sqrt(10 / nrow(edges))), # thinner in a crowd
-      limits = c(0, 100), breaks = c(10, 50, 100)
-    ) +
-    ggplot2::coord_fixed(xlim = c(-1.4, 1.4), ylim = range(nodes$y) + c(-0.2, 0.2), clip = "off") +
-    theme_msgranger() +
-    ggplot2::theme(
-      axis.text = blank, axis.ticks = blank, axis.title = blank, panel.border = blank
-    ) +
-    labs(linewidth = "% of the window", caption = plot_caption(
-      view$tested,
-      if (nrow(edges) > 0L) "Arrows: links with a" else "No link has a", noun, where,
-      "that is", view$rule, if (view$signed) "Its effect may have either sign.",
-      if (nrow(view$links) < n * (n - 1L)) {
-        paste("Only", nrow(view$links), "of the", n * (n - 1L), "links are considered.")
-      }
-    ))
 }

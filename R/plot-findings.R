@@ -15,11 +15,13 @@
 #'
 #' @param object,x The result of [msgranger()].
 #' @param ... `type`, and `from`, `to`, `band`, `window` and `events` as for
-#'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above, and `"network"` has
-#'   an arrow for each link with a finding. `"bands"`, which is the figure of the paper, and
-#'   `"grid"` show the test of bands. The default is `"frequencies"` for up to eight channels, and
-#'   then `"network"`. With `band`, or for a result that was saved before frequencies were tested,
-#'   every figure shows the test of bands.
+#'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above, and the default for up
+#'   to eight channels. For more, `"network"` has an arrow for each link with a finding, `"matrix"`
+#'   colours a table of sources by targets with the findings' mean strength over `window`, and
+#'   `"outflow"` shows over time the summed strength of each source's findings. In these three,
+#'   `band = c(8, 13)` keeps the findings that reach into that range of Hz. `"bands"`, which is the
+#'   figure of the paper, and `"grid"` show the test of bands. So does every figure if `band` is a
+#'   name, or if the result was saved before frequencies were tested.
 #' @inherit plot.msgranger_clusters return
 #' @examples
 #' set.seed(1)
@@ -39,11 +41,11 @@ plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL
   check_dots_empty(...)
   clusters <- unwrap(object, "clusters")
   mapped <- !is.null(object[["map"]])
-  of_findings <- mapped && is.null(band)
+  of_findings <- mapped && !is.character(band)
   type <- type %||% result_plot_type(link_rows(clusters$links, from, to), of_findings)
-  type <- check_choice(type, c("frequencies", "bands", "grid", "network"))
-  figure <- if (type == "network" && of_findings && is.null(events)) {
-    plot_finding_network(object, from, to, window)
+  type <- check_choice(type, c("frequencies", "bands", "grid", network_types))
+  figure <- if (type %in% network_types && of_findings) {
+    plot_links(finding_view(object, from, to, band, window), type, events)
   } else if (type != "frequencies") {
     autoplot(clusters, type, from, to, band, window, events)
   } else if (!mapped) {
@@ -61,7 +63,7 @@ plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL
 
 result_plot_type <- function(links, of_findings) {
   type <- default_plot_type(links)
-  if (of_findings && type != "network") "frequencies" else type
+  if (of_findings && !type %in% network_types) "frequencies" else type
 }
 
 #' Draw a result over time and Hz
@@ -71,7 +73,7 @@ result_plot_type <- function(links, of_findings) {
 plot_findings <- function(result, from, to, window, events) {
   map <- result$map
   links <- result$clusters$links
-  links <- link_rows(cbind(links, slice = seq_len(nrow(links))), from, to)
+  links <- link_rows(cbind(links, slice = map[["slices"]] %||% seq_len(nrow(links))), from, to)
   time <- result$fit$time[window_samples(result$fit$time, window)]
   ends <- range(time) + c(-0.5, 0.5) / result$clusters$sampling_rate
   limits <- range(map$hz) * 2^(c(-1, 1) / 8)
@@ -100,25 +102,32 @@ plot_findings <- function(result, from, to, window, events) {
     )
 }
 
-#' Draw an arrow for each link with a finding
+#' The findings in the form of `cluster_view()`
+#' @param band Two numbers, in Hz: the findings that reach into this range are kept. Or `NULL`.
 #' @noRd
-plot_finding_network <- function(result, from, to, window) {
+finding_view <- function(result, from, to, band, window) {
   view <- cluster_view(result$clusters, from, to, NULL, window)
   table <- findings(result)
-  row <- match_links(table, view$links)
+  view$where <- "in any band"
+  if (!is.null(band)) {
+    band <- sort(check_number(band, 0, size = 2L))
+    table <- table[!(table$low_hz > band[2L] | table$high_hz < band[1L]) %in% TRUE, ]
+    view$where <- paste("at", describe_hz(band))
+  }
   times <- Map(function(a, b) view$time[view$time >= a & view$time <= b], table$start, table$end)
+  row <- match_links(table, view$links)
   if (!is.null(result[["leads"]])) {
     drawn <- !is.na(row) & lengths(times) > 0L
     view$links$grey <- !seq_len(nrow(view$links)) %in% row[drawn & table$leads]
-    lines <- describe_lines(!view$links$grey[row[drawn]], "Blue:", "Grey:")
-    view$rule <- c(describe_rule(result$clusters), lines)
+    view$rule <- describe_rule(result$clusters)
     # What mixing adds must not widen the arrow of a lead.
     times[drawn & !table$leads & !view$links$grey[row]] <- list(NULL)
   }
-  link <- view$links$link[rep(row, lengths(times))]
-  cells <- data.frame(link, time = as.numeric(unlist(times)))
-  view$cells <- cells[!is.na(cells$link), ]
-  plot_network(view, "finding")
+  cells <- data.frame(
+    link = rep(view$links$link[row], lengths(times)), time = as.numeric(unlist(times)),
+    strength = rep(pmax(table$strength, 0, na.rm = TRUE), lengths(times))
+  )
+  replace_fields(view, cells = cells[!is.na(cells$link), ], noun = "finding")
 }
 
 box_aes <- function(...) {
@@ -242,15 +251,5 @@ describe_boxes <- function(boxes, clusters) {
     if (nrow(boxes) > 0L) "A thick edge is a start, and a dot a peak frequency.",
     if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
     if (nrow(boxes) > 0L) "Colour outside a box is not a finding." else "The colour may be noise."
-  )
-}
-
-#' @param leads Flags: the `leads` of the findings that are drawn.
-#' @param with,without Strings: how those with and without a lead look.
-#' @noRd
-describe_lines <- function(leads, with, without) {
-  c(
-    if (any(leads %in% TRUE)) paste(with, "a lead, which mixing cannot explain."),
-    if (any(leads %in% FALSE)) paste(without, "no lead, so mixing could explain it.")
   )
 }

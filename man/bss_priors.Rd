@@ -13,7 +13,8 @@ bss_priors(
   noise_df = 2,
   noise_scale = 1e+05,
   level_scale = 0.1,
-  lag_search_scale = 0.3 * transition_scale
+  lag_search_scale = 0.3 * transition_scale,
+  variances = c("auto", "shared", "link")
 )
 
 paper_priors()
@@ -39,6 +40,11 @@ the standard deviation of the steps of its logarithm. Only \code{noise = "varyin
 \item{lag_search_scale}{Positive number: replaces \code{transition_scale} while
 \code{select_order(model = "bss")} compares orders. To reach a distant lag, that model must also
 carry every empty lag before it, and a smaller scale lowers the charge for those.}
+
+\item{variances}{String. With \code{"shared"}, as in the paper, all coefficients change equally fast.
+With \code{"link"}, each link has its own size and speed, so that one can be switched off or held
+constant while another changes quickly. \code{"auto"} is \code{"link"} for \code{mode = "sparse"}, and
+\code{"shared"} otherwise.}
 }
 \value{
 An object of class \code{msgranger_priors}, for the \code{priors} argument of \code{\link[=fit_bss]{fit_bss()}}.

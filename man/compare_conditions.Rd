@@ -21,7 +21,7 @@ compare_conditions(
   family = c("all", "direction"),
   bands = NULL,
   time_scales = c(3, 10, 30),
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
   prepare = TRUE
 )
@@ -36,8 +36,8 @@ labelled \code{NA} are left out.}
 than two; the default order is that of a factor's levels, or else of \code{sort()} in the C locale.
 Epochs keep their own labels as text, so these are always sorted.}
 
-\item{channels}{Channel names or indices. The default is all but trigger channels. With more than
-about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
+\item{channels}{Channel names or indices. The default is all but trigger channels. For a whole
+cap, see \code{vignette("many-channels")}.}
 
 \item{model, max_order, max_scales}{The model, and the limits of the search for its \emph{order}, which
 is how much of the past it uses; see \code{\link[=select_order]{select_order()}}.}

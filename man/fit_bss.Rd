@@ -13,7 +13,7 @@ fit_bss(
   noise = c("varying", "constant"),
   remove_evoked = TRUE,
   standardize = TRUE,
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   control = vb_control()
 )
 
@@ -25,7 +25,7 @@ fit_msbss(
   noise = c("varying", "constant"),
   remove_evoked = TRUE,
   standardize = TRUE,
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   control = vb_control()
 )
 }
@@ -54,7 +54,8 @@ results do not depend on units or offsets. All coefficients share one step varia
 it the fit flattens changes of coupling between channels of unlike size; there is a warning
 when their standard deviations differ more than threefold.}
 
-\item{mode}{String: \code{"joint"}, \code{"equation"} or \code{"pairwise"}. See the section on many channels.}
+\item{mode}{String: \code{"joint"}, \code{"equation"}, \code{"pairwise"} or \code{"sparse"}. See the section on many
+channels.}
 
 \item{control}{The result of \code{\link[=vb_control]{vb_control()}}.}
 }
@@ -83,9 +84,14 @@ trial has data, the coefficients, \code{\link[=granger]{granger()}} and spectra 
 \section{Many channels}{
 
 The time of the \code{"joint"} model grows with the sixth power of the number of channels, so it suits
-up to about five. \code{"equation"} fits each target's equation on its own, still conditional on all
-channels, and gives up only the correlation of the noise. \code{"pairwise"} fits every pair as if the
-other channels did not exist, so indirect paths and common drivers show up as links.
+up to about four. \code{"sparse"} suits a whole cap. It fits each target's equation on its own, and
+gives changing coefficients only to the sources that predict that target; those of the others are
+zero. Its tests still cover every link, given all other channels. It also takes channels that
+depend on each other, as after an average reference.
+
+\code{"equation"} gives coefficients to every source of each target, which is slow beyond about ten
+channels. \code{"pairwise"} fits every pair as if the other channels did not exist, so indirect paths
+and common drivers show up as links.
 }
 
 \examples{

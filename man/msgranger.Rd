@@ -22,7 +22,7 @@ msgranger(
   level = 0.05,
   family = c("all", "direction"),
   reversal = TRUE,
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
   bands = NULL,
   time_scales = c(3, 10, 30),
@@ -40,8 +40,8 @@ msgranger(
 \arguments{
 \item{x}{Epochs, from \code{\link[=as_epochs]{as_epochs()}} or \code{\link[=read_epochs]{read_epochs()}}; for the methods, the result.}
 
-\item{channels}{Channel names or indices. The default is all but trigger channels. With more than
-about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
+\item{channels}{Channel names or indices. The default is all but trigger channels. For a whole
+cap, see \code{vignette("many-channels")}.}
 
 \item{model, max_order, max_scales}{The model, and the limits of the search for its \emph{order}, which
 is how much of the past it uses; see \code{\link[=select_order]{select_order()}}.}
@@ -59,7 +59,8 @@ test. The default is every direction. Testing fewer gives more power.}
 
 \item{reversal}{Flag: whether to run \code{\link[=reversal_control]{reversal_control()}} on the significant clusters.}
 
-\item{mode}{As for \code{\link[=fit_bss]{fit_bss()}}.}
+\item{mode}{As for \code{\link[=fit_bss]{fit_bss()}}. The default is \code{"joint"} for up to four channels, and \code{"sparse"}
+for more, or for channels that depend on each other. The result says which was used.}
 
 \item{...}{Other arguments of \code{\link[=fit_bss]{fit_bss()}}, such as \code{priors}, \code{noise} and \code{control}. For
 \code{update()}, the arguments of \code{msgranger()} to change.}
@@ -72,7 +73,8 @@ data first. \code{\link[=cluster_test]{cluster_test()}} has the details.}
 \link{msgranger_preparation}. The result lists them. A recording that needs none is left as it is.}
 
 \item{max_delay}{Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
-least 8 samples and at most a third of a trial. A longer one costs time and a little power.}
+least 8 samples and at most a third of a trial. A longer one costs time and a little power.
+Beyond 16 channels, links are sought only as far back as the order reaches unless you give it.}
 
 \item{lead}{Flag: whether to run \code{\link[=lead_test]{lead_test()}}, whose time grows with the number of pairs.}
 

@@ -22,8 +22,8 @@
 \arguments{
 \item{object, x}{The result of a cluster test.}
 
-\item{type}{String: \code{"bands"}, \code{"grid"} or \code{"network"}. The default is \code{"bands"} for up to six
-links, then \code{"grid"} for up to eight channels, then \code{"network"}.}
+\item{type}{String: one of the figures above. The default is \code{"bands"} for up to six links,
+\code{"grid"} for up to eight channels, \code{"network"} for up to twelve, and then \code{"matrix"}.}
 
 \item{from, to}{Channel names: the links to draw. The default is all.}
 
@@ -56,6 +56,9 @@ and a row for each band. The statistic is shown as colour inside significant clu
 target.
 \item \code{"network"} has an arrow for each link with a significant cluster in \code{window} and \code{band}. Its
 width is the share of the window that such clusters cover.
+\item \code{"matrix"} shows the same share as colour, with a row for each source and a column for each
+target. It stays readable for a whole cap.
+\item \code{"outflow"} has a row for each source, and shows over time how many targets it drives.
 }
 
 For \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}}, the caption says what was

@@ -13,11 +13,13 @@
 \item{object, x}{The result of \code{\link[=msgranger]{msgranger()}}.}
 
 \item{...}{\code{type}, and \code{from}, \code{to}, \code{band}, \code{window} and \code{events} as for
-\code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}}. \code{type = "frequencies"} is the figure above, and \code{"network"} has
-an arrow for each link with a finding. \code{"bands"}, which is the figure of the paper, and
-\code{"grid"} show the test of bands. The default is \code{"frequencies"} for up to eight channels, and
-then \code{"network"}. With \code{band}, or for a result that was saved before frequencies were tested,
-every figure shows the test of bands.}
+\code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}}. \code{type = "frequencies"} is the figure above, and the default for up
+to eight channels. For more, \code{"network"} has an arrow for each link with a finding, \code{"matrix"}
+colours a table of sources by targets with the findings' mean strength over \code{window}, and
+\code{"outflow"} shows over time the summed strength of each source's findings. In these three,
+\code{band = c(8, 13)} keeps the findings that reach into that range of Hz. \code{"bands"}, which is the
+figure of the paper, and \code{"grid"} show the test of bands. So does every figure if \code{band} is a
+name, or if the result was saved before frequencies were tested.}
 }
 \value{
 A ggplot, to extend with \code{+} or to save with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. It is drawn when it is

@@ -21,7 +21,7 @@ regress_coupling(
   family = c("all", "direction"),
   bands = NULL,
   time_scales = c(3, 10, 30),
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
   prepare = TRUE
 )
@@ -31,8 +31,8 @@ regress_coupling(
 
 \item{formula}{Formula without a left side, such as \code{~ rt + condition}.}
 
-\item{channels}{Channel names or indices. The default is all but trigger channels. With more than
-about four, set \code{mode} and \code{order} too, or the search is slow; see \code{vignette("many-channels")}.}
+\item{channels}{Channel names or indices. The default is all but trigger channels. For a whole
+cap, see \code{vignette("many-channels")}.}
 
 \item{term}{Strings: the terms to test, such as \code{"rt"} or \code{"load:cue"}. The others are then only
 adjusted for, and the correction leaves them out. The default is all. Choose before you look.}

@@ -12,7 +12,7 @@ select_order(
   max_order = NULL,
   max_scales = NULL,
   ...,
-  mode = c("joint", "equation", "pairwise"),
+  mode = c("joint", "equation", "pairwise", "sparse"),
   search = c("fast", "full")
 )
 

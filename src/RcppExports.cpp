@@ -265,6 +265,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_screen_links
+Rcpp::List core_screen_links(const Rcpp::List& problem, const Rcpp::List& part, double level, int most, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_screen_links(SEXP problemSEXP, SEXP partSEXP, SEXP levelSEXP, SEXP mostSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< double >::type level(levelSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_screen_links(problem, part, level, most, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_error_filter
 Rcpp::NumericVector core_error_filter(const Rcpp::NumericMatrix& values, int order);
 RcppExport SEXP _msgranger_core_error_filter(SEXP valuesSEXP, SEXP orderSEXP) {
@@ -502,6 +516,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_lag_test", (DL_FUNC) &_msgranger_core_lag_test, 5},
     {"_msgranger_core_subject_leads", (DL_FUNC) &_msgranger_core_subject_leads, 4},
     {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
+    {"_msgranger_core_screen_links", (DL_FUNC) &_msgranger_core_screen_links, 5},
     {"_msgranger_core_error_filter", (DL_FUNC) &_msgranger_core_error_filter, 2},
     {"_msgranger_core_apply_filter", (DL_FUNC) &_msgranger_core_apply_filter, 2},
     {"_msgranger_core_regress_trials", (DL_FUNC) &_msgranger_core_regress_trials, 7},

@@ -27,6 +27,10 @@ Rcpp::NumericVector to_vector(const Array& values) {
   return {values.data(), values.data() + values.size()};
 }
 
+bool flag(const Rcpp::List& list, const char* name) {
+  return list.containsElementNamed(name) && Rcpp::as<bool>(list[name]);
+}
+
 Signals as_signals(const Rcpp::List& problem) {
   return {view_matrix(problem["values"]), Rcpp::as<int>(problem["trials"])};
 }
@@ -34,7 +38,8 @@ Signals as_signals(const Rcpp::List& problem) {
 ModelOptions as_options(const Rcpp::List& problem) {
   const Rcpp::List priors = problem["priors"];
   return {{priors["initial_variance"], priors["transition_mean"], priors["transition_scale"],
-           priors["state_scale"], priors["noise_df"], priors["noise_scale"], priors["level_scale"]},
+           priors["state_scale"], priors["noise_df"], priors["noise_scale"], priors["level_scale"],
+           flag(problem, "link_variances")},
           problem["varying"],
           problem["weight"]};
 }
@@ -69,15 +74,18 @@ std::vector<Span> as_spans(const Rcpp::IntegerMatrix& spans) {
 }
 
 Factors as_factors(const Rcpp::List& factors) {
-  return {{factors["state_precision"], as_array(factors["transition_mean"]),
-           as_array(factors["transition_variance"])},
+  const bool by_link = factors.containsElementNamed("initial_precision");
+  return {{as_array(factors["state_precision"]), as_array(factors["transition_mean"]),
+           as_array(factors["transition_variance"]),
+           by_link ? as_array(factors["initial_precision"]) : Array()},
           {view_matrix(factors["noise_precision"]), view_matrix(factors["noise_level"]),
            as_array(factors["level_smoothness"]), as_array(factors["level_information"])}};
 }
 
 Rcpp::List to_list(const Factors& factors) {
   using Rcpp::Named;
-  return Rcpp::List::create(Named("state_precision") = factors.state.precision,
+  return Rcpp::List::create(Named("state_precision") = to_vector(factors.state.precision),
+                            Named("initial_precision") = to_vector(factors.state.initial),
                             Named("transition_mean") = to_vector(factors.state.mean),
                             Named("transition_variance") = to_vector(factors.state.variance),
                             Named("noise_precision") = to_matrix(factors.noise.precision),
@@ -87,7 +95,8 @@ Rcpp::List to_list(const Factors& factors) {
 }
 
 TestPlan as_plan(const Rcpp::List& plan) {
-  return {as_spans(plan["bands"]), as_array(plan["thresholds"]), as_array(plan["time_scales"])};
+  return {as_spans(plan["bands"]), as_array(plan["thresholds"]), as_array(plan["time_scales"]),
+          flag(plan, "coarse")};
 }
 
 Rcpp::List to_list(const ScoredClusters& scored) {

@@ -19,6 +19,8 @@ Array as_array(SEXP values);
 std::vector<int> as_indices(SEXP values);
 Rcpp::NumericMatrix to_matrix(const MatrixView& values);
 Rcpp::NumericVector to_vector(const Array& values);
+// Whether a list has that entry, and it is true.
+bool flag(const Rcpp::List& list, const char* name);
 
 // These take the lists made in R/fit-setup.R.
 Signals as_signals(const Rcpp::List& problem);

@@ -1,5 +1,7 @@
 #include "fitted_links.h"
 
+#include <utility>
+
 #include "core/frequency/named_band.h"
 
 namespace msgranger {
@@ -8,6 +10,7 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
     : signals_(as_signals(linked)),
       options_(as_options(linked)),
       owners_(as_indices(linked["part"])),
+      sources_(as_indices(linked["from"])),
       targets_(as_indices(linked["target"])),
       scales_(Rcpp::as<std::vector<double>>(linked["ratio"])),
       units_(as_indices(linked["units"])),
@@ -19,6 +22,9 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
   }
   const Rcpp::List columns = linked["columns"];
   for (SEXP tested : columns) columns_.push_back(as_indices(tested));
+  if (linked.containsElementNamed("absent")) {
+    network_.emplace(signals_, parts_[0].design, view_matrix(linked["absent"]));
+  }
 }
 
 FittedLinks::FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan) : FittedLinks(linked) {
@@ -29,35 +35,42 @@ FittedLinks::FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan) : Fit
 
 Link FittedLinks::isolate(std::size_t i) const {
   if (band_filters_.size() > 0) return band_link(innovations(i, band_search_), band_filters_);
-  return isolate_terms(i, make_regression(signals_, parts_[owners_[i]].design));
+  return isolate_terms(weigh(i));
 }
 
 Innovations FittedLinks::innovations(std::size_t i, const Search& search) const {
-  const auto& [design, factors] = parts_[owners_[i]];
-  const int source = design.sources[columns_[i][0] / design.filters.rows()];
-  const int target = design.targets[targets_[i]];
-  Matrix channels(signals_.values.rows(), design.sources.size());
-  channels.leftCols(2) << signals_.values.col(source), signals_.values.col(target);
-  Index column = 2;
+  const Design& design = parts_[owners_[i]].design;
+  std::vector<int> order{sources_[i], design.targets[targets_[i]]};
   for (const int other : design.sources) {
-    if (other != source && other != target) channels.col(column++) = signals_.values.col(other);
+    if (other != order[0] && other != order[1]) order.push_back(other);
   }
-  const Regression data = make_regression(signals_, design);
-  return find_innovations(isolate_terms(i, data),
-                          weigh_equation(data, options_, factors, targets_[i], columns_[i]),
-                          channels, search);
+  if (network_) order = network_->independent(order);
+  Matrix channels(signals_.values.rows(), order.size());
+  for (Index c = 0; c < channels.cols(); ++c) channels.col(c) = signals_.values.col(order[c]);
+  const Equation equation = weigh(i);
+  if (network_) {
+    // The equation lacks most channels, so the source comes without what their past predicts.
+    channels.col(0).setZero();
+    channels.col(0).tail(equation.scale.size()) = network_->residuals().col(order[0]);
+  }
+  return find_innovations(isolate_terms(equation), equation, channels, search);
 }
 
-Link FittedLinks::isolate_terms(std::size_t i, const Regression& data) const {
-  Link link = isolate_link(data, options_, parts_[owners_[i]].factors, targets_[i], columns_[i]);
+Equation FittedLinks::weigh(std::size_t i) const {
+  const auto& [design, factors] = parts_[owners_[i]];
+  if (network_) return network_->equation(signals_, design, options_, factors, sources_[i]);
+  return weigh_equation(make_regression(signals_, design), options_, factors, targets_[i],
+                        columns_[i]);
+}
+
+Link FittedLinks::isolate_terms(Equation equation) const {
+  Link link = isolate_link(std::move(equation), options_.weight);
   if (!units_.empty()) link.units.assign(units_.end() - link.residuals.size(), units_.end());
   return link;
 }
 
 FoldedEquation FittedLinks::equation(std::size_t i) const {
-  const auto& [design, factors] = parts_[owners_[i]];
-  Equation equation = weigh_equation(make_regression(signals_, design), options_, factors,
-                                     targets_[i], columns_[i]);
+  Equation equation = weigh(i);
   if (band_filters_.size() > 0) {
     add_band_terms(equation, innovations(i, band_search_), band_filters_);
   }

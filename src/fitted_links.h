@@ -3,12 +3,14 @@
 #define MSGRANGER_FITTED_LINKS_H_
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "convert.h"
 #include "core/frequency/innovations.h"
 #include "core/inference/contrasts.h"
 #include "core/inference/link.h"
+#include "core/network/constant_network.h"
 
 namespace msgranger {
 
@@ -31,14 +33,17 @@ class FittedLinks {
     Factors factors;
   };
 
-  Link isolate_terms(std::size_t i, const Regression& data) const;
+  Equation weigh(std::size_t i) const;
+  Link isolate_terms(Equation equation) const;
 
   Signals signals_;
   ModelOptions options_;
   std::vector<Part> parts_;
   std::vector<int> owners_;
-  std::vector<int> targets_;
-  std::vector<std::vector<int>> columns_;  // of each link's regressors
+  std::optional<ConstantNetwork> network_;  // of a sparse fit
+  std::vector<int> sources_;                // among all channels
+  std::vector<int> targets_;                // among those of the part
+  std::vector<std::vector<int>> columns_;   // of each link's regressors
   std::vector<double> scales_;
   std::vector<int> units_;  // of every sample, the lags included; or empty
   std::vector<int> folds_;

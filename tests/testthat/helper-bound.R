@@ -83,9 +83,14 @@ path_factor <- function(model) {
   k <- model$k
   earlier <- diag(n)[-n, ]
   innovations <- diag(n)[-1, ] %x% diag(k) - earlier %x% diag(model$transition_mean)
-  precision <- model$state_precision *
-    (crossprod(innovations) + crossprod(earlier) %x% diag(model$transition_variance)) +
-    diag(rep(c(1 / model$priors$initial_variance, numeric(n - 1)), each = k))
+  # There is a variance for each link, or one for all.
+  expand <- function(values) rep(values, each = k / length(values))
+  steps <- expand(model$state_precision)
+  first <- model$initial_precision
+  if (length(first) == 0) first <- 1 / model$priors$initial_variance
+  precision <- crossprod(innovations * sqrt(steps)) +
+    crossprod(earlier) %x% diag(steps * model$transition_variance) +
+    diag(c(expand(first), numeric((n - 1) * k)))
   score <- numeric(n * k)
   for (one in model$observations) {
     at <- (one$time - 1) * k + seq_len(k)
@@ -146,9 +151,20 @@ draw_path <- function(count, model) {
   first <- seq_len(model$k)
   innovations <- path$value[, -first] -
     unlist(lapply(a, `[[`, "value")) * path$value[, seq_len(model$k * (model$n - 1))]
+  by_group <- function(values, precisions, scale) {
+    group <- rep_len(rep(seq_along(precisions), each = model$k / length(precisions)), ncol(values))
+    Reduce(`+`, lapply(seq_along(precisions), function(g) {
+      half_cauchy_ratio(values[, group == g, drop = FALSE], precisions[g], scale)
+    }))
+  }
+  spread <- sqrt(model$priors$initial_variance)
   path$ratio <- path$ratio + total_ratio(a) +
-    rowSums(stats::dnorm(path$value[, first], 0, sqrt(model$priors$initial_variance), log = TRUE)) +
-    half_cauchy_ratio(innovations, model$state_precision, model$priors$state_scale)
+    by_group(innovations, model$state_precision, model$priors$state_scale) +
+    if (length(model$initial_precision) > 0) {
+      by_group(path$value[, first], model$initial_precision, spread)
+    } else {
+      rowSums(stats::dnorm(path$value[, first], 0, spread, log = TRUE))
+    }
   path
 }
 

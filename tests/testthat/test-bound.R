@@ -35,6 +35,8 @@ tiny_fits <- withr::with_seed(1, {
         do.call(fitter, c(cases[[name]], list(noise = noise, priors = odd_priors)))
     }
   }
+  by_link <- replace_fields(odd_priors, variances = "link")
+  fits[["a variance for each link"]] <- fit_bss(tiny_epochs(16, 2, 3), 2, priors = by_link)
   fits
 })
 

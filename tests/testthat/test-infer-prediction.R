@@ -70,3 +70,19 @@ test_that("named bands choose the frequencies, and each gets at least one", {
   expect_identical(hz[frequencies_in_bands(hz, rbind(c(8, 12), c(20, 22)))], 2^(c(12:14, 18) / 4))
   expect_identical(frequencies_in_bands(hz, rbind(c(NA, NA), c(8, 12))), seq_along(hz))
 })
+
+test_that("with very many links, only those that the test of bands finds are placed in Hz", {
+  withr::local_seed(1)
+  network <- random_network(17, trials = 12, n = 64, size = 0.4)
+  result <- msgranger(network$epochs, order = 4, n_permutations = 100, reversal = FALSE)
+  banded <- found_links(result$clusters$table, network$links)
+  placed <- found_links(findings(result), network$links)
+  expect_gt(sum(placed & network$links), 10)
+  expect_false(any(placed & !banded))
+  expect_identical(dim(result$map$strength)[3L], sum(banded))
+  expect_match(describe_search(result), "delays up to 31 ms")
+  one <- findings(result)[1, ]
+  expect_gt(max(plot(result, from = one$from, to = one$to)$data$strength), 0.05)
+  expect_identical(sum(!is.na(plot(result)$data$value)), sum(placed))
+  expect_s3_class(ggplot2::ggplotGrob(plot(result, from = "c17", to = "c01")), "gtable")
+})

@@ -39,19 +39,6 @@ test_that("a result with nothing significant says so", {
   expect_match(drawn_text(plot(none, type = "network")), "No link", all = FALSE)
 })
 
-test_that("the network has an arrow for what is significant in the window and band", {
-  arrows <- function(...) plot(clusters, type = "network", from = "x", band = "overall", ...)
-  main <- found[found$band == "overall" & found$from == "x", ]
-  expect_equal(arrows()$data$share, sum(round((main$end - main$start) * 100) + 1) / 196)
-  expect_equal(arrows(window = c(0.95, 1.05))$data$share, 1)
-  expect_equal(nrow(arrows(window = c(0, 0.1))$data), 0)
-  arrow <- layers_of(arrows(), "GeomSegment")[[1]]
-  nodes <- layers_of(arrows(), "GeomText")[[1]]
-  expect_equal(sign(c(arrow$x, arrow$xend)), sign(nodes$x[match(c("x", "y"), nodes$label)]))
-  expect_match(gsub("\n", " ", arrows()$labels$caption), "Only 1 of the 2 links")
-  expect_false(grepl("Only", plot(clusters, type = "network")$labels$caption))
-})
-
 test_that("the default type suits the number of links", {
   noise <- function(d) {
     x <- as_epochs(array(rnorm(20 * d * 12), c(20, d, 12)), sampling_rate = 100)

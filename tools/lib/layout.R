@@ -2,7 +2,7 @@
 # whole. They run in the checkout's folder.
 
 # A folder of the core may include itself, the files at the top, and the folders before it here.
-core_layers <- c("linalg", "model", "spectrum", "inference", "frequency", "lead")
+core_layers <- c("linalg", "model", "spectrum", "inference", "network", "frequency", "lead")
 
 r_prefixes <- c("utils", "epochs", "read", "fit", "infer", "plot", "cli")
 

@@ -20,6 +20,7 @@ struct Equation {
   // The last so many of the source's terms are not tested, but describe the coupling that a test of
   // a difference takes out.
   Index untested = 0;
+  Index removed = 0;  // further regressors, whose constant fit `values` have lost already
 };
 
 // `tested` holds columns of the regressors, and `target` a column of the targets.

@@ -1,6 +1,7 @@
 #include "core/inference/flips.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/linalg/dense.h"
 
@@ -49,6 +50,7 @@ ResampledTest flip_trials(const Link& link, const Matrix& scores, const TestPlan
     Matrix normalisers = plan.normalisers(means, scale, link.information());
     normalisers.middleCols(untested.start, untested.size).setZero();
 
+    const Index stride = plan.coarse ? std::max(1L, std::lround(plan.time_scales(scale) / 2)) : 1;
     Matrix signs = Matrix::Zero(kBatch, scores.rows());
     Matrix flipped(kBatch, width);
     Batch factors = Batch::Zero();
@@ -58,14 +60,18 @@ ResampledTest flip_trials(const Link& link, const Matrix& scores, const TestPlan
       signs.topRows(size) = flips.signs.middleRows(first, size);
       factors.head(size) = flips.factors.segment(first, size);
       ClusterScan scan(plan, factors);
-      for (Index t = 0; t < times; ++t) {
+      for (Index start = 0; start < times; start += stride) {
+        const Index end = std::min(start + stride, times);
+        const Index t = (start + end) / 2;
         multiply(signs, features.middleCols(t * width, width), flipped);
         scan.step(flipped, normalisers.col(t).data());
-        if (first == 0)
-          resampled.observed.block(t, scale * bands, 1, bands) = scan.statistics().row(0);
+        for (Index at = start; first == 0 && at < end; ++at) {
+          resampled.observed.block(at, scale * bands, 1, bands) =
+              (normalisers.col(at).transpose().array() > 0).select(scan.statistics().row(0), 0);
+        }
       }
       resampled.null_masses[0].block(first, scale * bands, size, bands) =
-          scan.largest().topRows(size);
+          static_cast<double>(stride) * scan.largest().topRows(size);
     }
   }
   return resampled;

@@ -1,6 +1,7 @@
 #include "core/inference/link.h"
 
 #include <cmath>
+#include <utility>
 
 #include "core/linalg/dense.h"
 
@@ -35,18 +36,17 @@ Link make_link(const ResidualEquation& residual) {
   return link;
 }
 
-Link isolate_link(const Regression& data, const ModelOptions& options, const Factors& factors,
-                  Index target, const std::vector<int>& tested) {
-  Equation equation = weigh_equation(data, options, factors, target, tested);
+Link isolate_link(Equation equation, double weight) {
   // The source loses only its constant fit. One that varied in time would filter it as it filters
   // the residuals, and surrogates that move in time would then match it less than the data do.
   remove_constant_fit(equation.nuisance, equation.values.topRows(equation.values.rows() - 1));
-  remove_path_fit(equation.nuisance, data.trials, equation.prior, equation.values.bottomRows(1));
+  remove_path_fit(equation.nuisance, equation.trials, equation.prior,
+                  equation.values.bottomRows(1));
 
-  Link link = make_link({data.trials, equation.values});
-  link.present = data.present;
-  link.nuisance_share =
-      static_cast<double>(equation.nuisance.rows()) / (options.weight * data.present.sum());
+  Link link = make_link({equation.trials, std::move(equation.values)});
+  link.present = (equation.scale.array() > 0).cast<double>();
+  link.nuisance_share = static_cast<double>(equation.nuisance.rows() + equation.removed) /
+                        (weight * link.present.sum());
   return link;
 }
 

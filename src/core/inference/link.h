@@ -34,9 +34,8 @@ struct Link {
 // Leaves out `present` and `nuisance_share`, which only surrogates need.
 Link make_link(const ResidualEquation& residual);
 
-// The arguments are those of weigh_equation().
-Link isolate_link(const Regression& data, const ModelOptions& options, const Factors& factors,
-                  Index target, const std::vector<int>& tested);
+// `weight` is what an observation counts for.
+Link isolate_link(Equation equation, double weight);
 
 // Smooths a link's scores over a time scale that is set in advance, and standardises the result.
 class LinkSmoother {

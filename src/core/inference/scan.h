@@ -18,6 +18,8 @@ struct TestPlan {
   std::vector<Span> bands;  // of the link's terms
   Array thresholds;         // one for each band
   Array time_scales;
+  // Whether flips look at a statistic only every half time scale, over which it changes little.
+  bool coarse = false;
 
   Index band_count() const { return thresholds.size(); }
   Index tests() const { return thresholds.size() * time_scales.size(); }

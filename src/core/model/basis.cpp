@@ -76,6 +76,7 @@ Regression make_regression(const Signals& signals, const Design& design) {
   const Index terms = design.filters.rows();
   Regression data;
   data.trials = trials;
+  data.terms = terms;
   data.present = Array::Ones(rows);
   data.regressors = Matrix::Zero(rows, terms * static_cast<Index>(design.sources.size()));
   data.targets.resize(rows, static_cast<Index>(design.targets.size()));

@@ -39,12 +39,12 @@ struct Scores {
 
 }  // namespace
 
-std::vector<Matrix3d> missing_information(const PathPosterior& path, double tau, const Array& mean,
-                                          const Array& variance) {
+std::vector<Matrix3d> missing_information(const PathPosterior& path, const Array& taus,
+                                          const Array& mean, const Array& variance) {
   const Index k = path.mean.rows(), last = path.mean.cols() - 1;
   std::vector<Scores> scores;
   for (Index i = 0; i < k; ++i) {
-    const double a = mean(i), v = variance(i);
+    const double tau = taus(i), a = mean(i), v = variance(i);
     scores.push_back({-tau * Vector3d(a, v / 2, (a * a + v) / 2), tau * Vector3d(1, 0, a),
                       Vector3d(0, 0, -tau / 2)});
   }

@@ -12,7 +12,7 @@ namespace msgranger {
 // For each coefficient, the posterior covariance of its complete-data scores in the mean of a_i,
 // the log variance of a_i and log tau. Each coefficient's path is taken as a Markov chain with the
 // posterior's moments, which is exact when the coefficients are independent.
-std::vector<Eigen::Matrix3d> missing_information(const PathPosterior& path, double tau,
+std::vector<Eigen::Matrix3d> missing_information(const PathPosterior& path, const Array& taus,
                                                  const Array& mean, const Array& variance);
 
 }  // namespace msgranger

@@ -16,23 +16,33 @@ Vector join(const Vector& state, const Vector& noise) {
   return joined;
 }
 
+Index group_size(const Regression& data, const ModelOptions& options) {
+  return options.priors.link_variances ? data.terms : data.coefficients();
+}
+
 }  // namespace
 
 Model::Model(const Regression& data, const ModelOptions& options, std::function<void()> poll)
     : data_(data),
       options_(options),
       smoother_(data, std::move(poll)),
-      state_(options.priors, data.coefficients(), data.times()),
+      state_(options.priors, group_size(data, options), data.times()),
       noise_(data, options.priors, options.varying_noise, options.weight),
-      state_size_(1 + 2 * data.coefficients()),
-      per_time_(options.weight * data.present.sum() / static_cast<double>(data.times())) {}
+      per_time_(options.weight * data.present.sum() / static_cast<double>(data.times())),
+      state_factors_(initial_state()),
+      state_size_(state_factors_.pack().size()) {}
 
-Factors Model::initial() const {
+Factors Model::initial() const { return {initial_state(), noise_.initial()}; }
+
+StateFactors Model::initial_state() const {
   const Index k = data_.coefficients();
+  const Index groups = k / group_size(data_, options_);
   // Nearly a random walk, which a standardised regressor would resolve over this many samples.
   constexpr double kSamples = 20;
-  return {{kSamples * kSamples * per_time_, Array::Constant(k, 0.995), Array::Constant(k, 1e-5)},
-          noise_.initial()};
+  return {Array::Constant(groups, kSamples * kSamples * per_time_), Array::Constant(k, 0.995),
+          Array::Constant(k, 1e-5),
+          Array::Constant(options_.priors.link_variances ? groups : 0,
+                          1 / options_.priors.initial_variance)};
 }
 
 Vector Model::pack(const Factors& factors) const {
@@ -40,8 +50,8 @@ Vector Model::pack(const Factors& factors) const {
 }
 
 double Model::evaluate(const Vector& point, Vector& gradient, const CovarianceVisitor& visit) {
-  state_factors_ = StateFactors::unpack(point.head(state_size_));
-  if (state_factors_.precision > kStiffest * per_time_) {
+  state_factors_.unpack(point.head(state_size_));
+  if (state_factors_.precision.maxCoeff() > kStiffest * per_time_) {
     throw NumericalError("the coefficients are constant to within rounding");
   }
   noise_.set(point.tail(point.size() - state_size_));
@@ -65,8 +75,9 @@ Vector Model::precondition(const Vector& gradient) const {
 }
 
 double Model::longest(const Vector& step) const {
-  const Index k = data_.coefficients();
-  double largest = std::max(std::abs(step(0)), step.segment(1 + k, k).lpNorm<Eigen::Infinity>());
+  Vector logs = step.head(state_size_);
+  logs.segment(state_factors_.precision.size(), data_.coefficients()).setZero();  // the means
+  double largest = logs.lpNorm<Eigen::Infinity>();
   if (options_.varying_noise) {
     const Index size = (data_.times() + 2) * data_.targets.cols();
     largest = std::max(largest, step.tail(size).lpNorm<Eigen::Infinity>());

@@ -45,15 +45,17 @@ class Model {
   Vector update();
 
  private:
+  StateFactors initial_state() const;
+
   const Regression& data_;
   ModelOptions options_;
   Smoother smoother_;
   StateModel state_;
   NoiseModel noise_;
-  Index state_size_;
   double per_time_;  // observations, on average
 
   StateFactors state_factors_;
+  Index state_size_;
   Matrix weights_;
   const PathPosterior* path_ = nullptr;
 };

@@ -28,6 +28,8 @@ struct Priors {
   double noise_df;          // nu
   double noise_scale;       // A_R
   double level_scale;       // of the steps of the log noise level
+  // Whether each link has its own step variance, and a first variance whose root is half-Cauchy.
+  bool link_variances = false;
 };
 
 // `count` centred normal variables share a variance whose root is half-Cauchy. The variance has an

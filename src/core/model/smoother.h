@@ -18,6 +18,7 @@ struct Regression {
   Matrix targets;     // nN x d, zero where missing
   Array present;      // nN: one, or zero where missing
   Index trials = 0;
+  Index terms = 1;  // the regressors of one source
 
   Index times() const { return targets.rows() / trials; }
   Index coefficients() const { return targets.cols() * regressors.cols(); }

@@ -17,13 +17,36 @@ namespace {
 struct Group {
   std::vector<ChannelPair> links;
   std::vector<Index> columns;  // the links' places in the result
-  std::vector<Index> rows;     // the coefficients' places in a part
+  std::vector<Index> rows;     // the coefficients' places in a part that has all sources
   std::vector<Matrix> roots;   // their covariance's Cholesky factor, by time and then part
 };
 
+// Where a part keeps each coefficient of a part that has all `channels` as sources; -1 for one that
+// a sparse fit holds at zero.
+std::vector<Index> own_rows(const FittedPart& part, Index channels) {
+  const Index terms = part.design.filters.rows();
+  const auto sources = static_cast<Index>(part.design.sources.size());
+  std::vector<Index> rows(part.design.targets.size() * channels * terms, -1);
+  for (Index row = 0; row < part.mean.rows(); ++row) {
+    rows[sources == channels ? row : part.design.sources[row / terms] * terms + row % terms] = row;
+  }
+  return rows;
+}
+
+// A part's mean at one time, as if it had all sources.
+Vector full_mean(const SpectrumRequest& request, std::size_t part, Index t) {
+  const auto rows = own_rows(request.parts[part], request.draws.levels.cols());
+  Vector mean(rows.size());
+  for (Index i = 0; i < mean.size(); ++i) {
+    mean(i) = rows[i] < 0 ? 0 : request.parts[part].mean(rows[i], t);
+  }
+  return mean;
+}
+
 std::vector<Group> make_groups(const SpectrumRequest& request, const Measures& measures) {
   const bool all = measures.needs_all_sources();
-  const auto sources = static_cast<Index>(request.parts[0].design.sources.size());
+  const Index sources = request.draws.levels.cols();
+  const Index size = full_mean(request, 0, 0).size();
   std::map<Index, Group> by_source;
   for (std::size_t i = 0; i < request.links.size(); ++i) {
     Group& group = by_source[all ? 0 : request.links[i].source];
@@ -32,7 +55,7 @@ std::vector<Group> make_groups(const SpectrumRequest& request, const Measures& m
   }
   std::vector<Group> groups;
   for (auto& [source, group] : by_source) {
-    for (Index row = 0; row < request.parts[0].mean.rows(); ++row) {
+    for (Index row = 0; row < size; ++row) {
       if (all || row / measures.terms() % sources == source) group.rows.push_back(row);
     }
     group.roots.resize(request.times.size() * request.parts.size());
@@ -41,15 +64,24 @@ std::vector<Group> make_groups(const SpectrumRequest& request, const Measures& m
   return groups;
 }
 
-Matrix block_root(const MatrixView& covariance, const std::vector<Index>& rows) {
+// `own` is the result of own_rows().
+Matrix block_root(const MatrixView& covariance, const std::vector<Index>& rows,
+                  const std::vector<Index>& own) {
   const auto size = static_cast<Index>(rows.size());
-  Matrix block(size, size);
+  Matrix block = Matrix::Identity(size, size);
   for (Index j = 0; j < size; ++j) {
-    for (Index i = 0; i < size; ++i) block(i, j) = covariance(rows[i], rows[j]);
+    for (Index i = 0; i < size; ++i) {
+      if (own[rows[i]] >= 0 && own[rows[j]] >= 0)
+        block(i, j) = covariance(own[rows[i]], own[rows[j]]);
+    }
   }
   const Eigen::LLT<Matrix> factor(block);
   if (factor.info() != Eigen::Success) throw NumericalError("a posterior covariance is singular");
-  return factor.matrixL();
+  Matrix root = factor.matrixL();
+  for (Index i = 0; i < size; ++i) {
+    if (own[rows[i]] < 0) root(i, i) = 0;
+  }
+  return root;
 }
 
 void find_roots(Model& model, const SpectrumRequest& request, std::size_t part,
@@ -58,10 +90,11 @@ void find_roots(Model& model, const SpectrumRequest& request, std::size_t part,
   for (std::size_t i = 0; i < request.times.size(); ++i) {
     slots[request.times[i]] = i * request.parts.size() + part;
   }
+  const auto own = own_rows(request.parts[part], request.draws.levels.cols());
   const CovarianceVisitor visit = [&](Index t, const MatrixView& covariance) {
     const auto slot = slots.find(t);
     if (slot == slots.end()) return;
-    for (Group& group : groups) group.roots[slot->second] = block_root(covariance, group.rows);
+    for (Group& group : groups) group.roots[slot->second] = block_root(covariance, group.rows, own);
   };
   Vector gradient;
   model.evaluate(model.pack(request.parts[part].factors), gradient, visit);
@@ -78,9 +111,8 @@ Matrix draw_terms(const SpectrumRequest& request, const Group& group, std::size_
                           group.roots[time * request.parts.size() + part],
                           terms.middleCols(start, size));
     }
-    for (Index i = 0; i < size; ++i) {
-      terms.col(start + i).array() += request.parts[part].mean(group.rows[i], request.times[time]);
-    }
+    const Vector mean = full_mean(request, part, request.times[time]);
+    for (Index i = 0; i < size; ++i) terms.col(start + i).array() += mean(group.rows[i]);
   }
   return terms;
 }
@@ -121,10 +153,10 @@ Matrix draw_noise(const Draws& draws, const Levels& levels, Index t) {
 }
 
 Vector all_terms(const SpectrumRequest& request, Index t) {
-  const Index size = request.parts[0].mean.rows();
+  const Index size = full_mean(request, 0, t).size();
   Vector terms(size * static_cast<Index>(request.parts.size()));
   for (std::size_t part = 0; part < request.parts.size(); ++part) {
-    terms.segment(static_cast<Index>(part) * size, size) = request.parts[part].mean.col(t);
+    terms.segment(static_cast<Index>(part) * size, size) = full_mean(request, part, t);
   }
   return terms;
 }

@@ -1,0 +1,35 @@
+network <- withr::with_seed(1, random_network(6, trials = 40, n = 100, size = 0.35))
+sparse <- fit_bss(network$epochs, 4, mode = "sparse")
+has_path <- function(fit) apply(coef(fit) != 0, 2:3, any)
+
+test_that("a sparse fit has a path for every true link, and zeros for most others", {
+  expect_true(all(has_path(sparse)[network$links]))
+  expect_lt(sum(has_path(sparse) & !network$links & !diag(6)), 6)
+  error <- function(fit) sqrt(mean((coef(fit) - network$path[-(1:4), , , ])^2))
+  expect_lt(error(sparse), error(update(sparse, mode = "equation")))
+  expect_output(print(sparse), "of 30 links have coefficients")
+})
+
+test_that("its residuals are those of its coefficients", {
+  data <- prepared_data(update(sparse, standardize = FALSE))
+  predicted <- sum(coef(sparse)[50, 3, , ] * t(data[54 - 1:4, , 7]))
+  expect_equal(residuals(sparse)[50, 3, 7], data[54, 3, 7] - predicted, ignore_attr = TRUE)
+})
+
+test_that("every link is tested, given the others", {
+  withr::local_seed(2)
+  clusters <- cluster_test(sparse, n_permutations = 200)
+  expect_equal(nrow(clusters$links), 30)
+  expect_equal(found_links(clusters$table, network$links), network$links)
+  expect_true(all(apply(clusters$statistic > 0, 3, any, na.rm = TRUE)))
+})
+
+test_that("the spectra, figures and pointwise tests take a sparse fit", {
+  absent <- which(!has_path(sparse), arr.ind = TRUE)[1, ]
+  present <- which(network$links, arr.ind = TRUE)[1, ]
+  pointwise <- function(link) as.data.frame(granger(sparse, link[2], link[1]))$statistic
+  expect_true(all(pointwise(absent) == 0))
+  expect_gt(max(pointwise(present)), 20)
+  expect_s3_class(ggplot2::ggplot_build(plot(sparse)), "ggplot_built")
+  expect_refusal(cluster_test(sparse, method = "shuffle"), "mode", "flip")
+})
