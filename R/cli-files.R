@@ -73,7 +73,7 @@ write_text_table <- function(table, path) {
 #' @noRd
 write_job_figure <- function(result, x, path, type = NULL) {
   links <- unwrap(result, "clusters")$links
-  timed <- default_plot_type(links) != "network" # a network has no time axis
+  timed <- !default_plot_type(links) %in% network_types # they have no time axis
   marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
   figure <- autoplot(result, type = type, events = if (marked) 0)
   panels <- ggplot2::ggplot_build(figure)$layout$layout

@@ -8,7 +8,7 @@
 new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("varying", "constant"),
                       remove_evoked = TRUE, standardize = TRUE,
                       mode = c("joint", "equation", "pairwise", "sparse"), control = vb_control(),
-                      ..., pick_mode = FALSE) {
+                      ..., regions = NULL, pick_mode = FALSE) {
   check_dots_empty(...)
   mode <- given_mode(mode) %||% if (!pick_mode) "joint"
   setup <- list(
@@ -18,6 +18,10 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
     standardize = check_flag(standardize),
     control = check_object(control, "control", "vb_control()")
   )
+  if (!is.null(regions)) {
+    x <- region_components(x, check_regions(x, regions, channels))
+    channels <- NULL
+  }
   setup <- c(setup, epochs_for_mode(x, channels, mode))
   setup$epochs <- blanks_to_gaps(setup$epochs)
   # update() passes a fit's repaired epochs, and with them the epochs as they were.

@@ -15,7 +15,7 @@ fit_facts <- function(fit) {
       toupper(fit$model), " of order ", describe_order(fit$order), ", ", fit$noise, " noise, ",
       fit$mode, " mode"
     ),
-    sparse_facts(fit),
+    sparse_facts(fit), Regions = describe_regions(fit$epochs),
     Data = paste0(
       enumerate(fit$channels), "; ", count_of(trial_count(fit), "trial"), " at ",
       short_number(fit$epochs$sampling_rate, 6L), " Hz, predicted from ",

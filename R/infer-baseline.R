@@ -34,7 +34,7 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
   fit <- unwrap(fit, "fit")
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   window <- baseline_samples(fit, if (!missing(baseline)) baseline)
-  links <- link_names(fit$channels, choose_links(fit$channels, from, to))
+  links <- named_links(fit$epochs, from, to)
   plan <- fit_plan(options, fit)
   check_trial_count(fit, "the fit")
   linked <- linked_problem(fit, locate_links(fit, links), once = TRUE)
@@ -57,7 +57,7 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
     },
     facts = c(Caution = caution), effects = effects
   ))
-  replace_fields(clusters, baseline = used)
+  replace_fields(test_by_region(clusters, fit), baseline = used)
 }
 
 #' The indices of a fit's predicted times that lie in a window

@@ -112,7 +112,7 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
   fit <- unwrap(fit, "fit")
   method <- check_choice(method, c("flip", "shuffle"))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
-  test_bands(fit, from, to, method, options)$clusters
+  test_by_region(test_bands(fit, from, to, method, options)$clusters, fit)
 }
 
 #' Run the test of `cluster_test()`

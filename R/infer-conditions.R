@@ -65,7 +65,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
                                cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
                                bands = NULL, time_scales = c(3, 10, 30),
                                mode = c("joint", "equation", "pairwise", "sparse"), ...,
-                               prepare = TRUE) {
+                               prepare = TRUE, regions = NULL) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales, prepare)
@@ -73,7 +73,8 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
   labels <- check_trial_labels(condition, dim(x$data)[3L])
   contrast <- choose_contrast(condition, contrast)
   x <- replace_fields(x, condition = labels)
-  both <- keep_conditions(contrast, new_setup(x, channels, mode = mode, ..., pick_mode = TRUE))
+  setup <- new_setup(x, channels, mode = mode, ..., regions = regions, pick_mode = TRUE)
+  both <- keep_conditions(contrast, setup)
   counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
   check_trial_count(keep_conditions(contrast[which.min(counts)], both), smaller)

@@ -187,9 +187,9 @@ refit_to <- function(fit, label, order) {
 #' @return A list: the `fits`, the `links`, the `plan`, the `shared_gaps()`, and `facts` to print.
 #' @noRd
 common_model <- function(given, from, to, options) {
-  fits <- match_subject_rates(given)
+  fits <- match_subject_rates(match_subject_regions(given))
   check_comparable(fits)
-  links <- link_names(fits[[1L]]$channels, choose_links(fits[[1L]]$channels, from, to))
+  links <- named_links(fits[[1L]]$epochs, from, to)
   order <- common_order(lapply(fits, `[[`, "order"))
   fits <- Map(refit_to, fits, names(fits), list(order))
   plan <- fit_plan(options, fits[[1L]])

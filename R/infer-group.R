@@ -130,11 +130,12 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
   plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
   alike <- !is.null(others)
   strengths <- subject_strengths(model$fits, paired, model$links, plan, model$gaps, alike)
-  run_test(model$fits, model$links, plan, list(
+  clusters <- run_test(model$fits, model$links, plan, list(
     name = design$name,
     resample = function(runner) core_group_test(strengths, design, plan, runner),
     facts = c(model$facts, given$facts), effects = lapply(strengths, crossprod, design$weights)
   ))
+  test_by_region(clusters, model$fits[[1L]])
 }
 
 #' Refuse arguments that belong to the other kind of group test

@@ -8,7 +8,7 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
   others <- if (paired || !is.null(reference)) subject_fits(reference, "reference")
   if (paired) others <- others[match_pairs(fits, reference)]
   design <- group_design(length(subjects), length(others), paired, options$n_permutations)
-  fits <- match_subject_rates(c(subjects, others))
+  fits <- match_subject_rates(match_subject_regions(c(subjects, others)))
   check_comparable(fits)
   first <- fits[[1L]]
   links <- testable_links(first$epochs, from, to)
@@ -27,7 +27,7 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
     core_group_lead_test(values, design, plan, runner)
   })
   evoked <- Reduce(`|`, Map(function(fit, place) response_times(fit)[place, ], fits, places))
-  new_leads(scored, first, links, plan, list(
+  found <- new_leads(scored, first, links, plan, list(
     name = describe_group_lead(design, length(subjects), length(others), paired),
     shares = rep(1, length(scored[[1L]]$null_scores)), difference = !is.null(others),
     facts = c(Note = describe_kept_response(first), Repairs = describe_compared_repairs(fits)),
@@ -36,6 +36,7 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
     })),
     evoked = evoked
   ))
+  test_by_region(found, first)
 }
 
 #' As `lag_p_values()`, for any lag in any subject, by Fisher's combination

@@ -89,7 +89,7 @@ lead_test <- function(fit, from = NULL, to = NULL, n_permutations = 1000, level 
     return(group_lead_test(fit, reference, paired, from, to, options))
   }
   fit <- unwrap(fit, "fit")
-  test_leads(fit, fit_links(fit, from, to), lead_plan(fit, options))
+  test_by_region(test_leads(fit, fit_links(fit, from, to), lead_plan(fit, options)), fit)
 }
 
 check_lead_bands <- function(bands) {

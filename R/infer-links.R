@@ -16,13 +16,32 @@ choose_links <- function(channels, from = NULL, to = NULL) {
   list2DF(lapply(links, `[`, distinct))
 }
 
-#' The links of `choose_links()` that epochs allow a test of
+#' The links of `choose_links()` among epochs' channels, or between their regions' components
+#' @param from,to As for `choose_links()`, or regions.
+#' @noRd
+epoch_links <- function(x, from = NULL, to = NULL) {
+  channels <- channel_names(x)
+  region <- region_of(x)
+  if (is.null(x[["regions"]]) || any(c(from, to) %in% channels)) {
+    return(choose_links(channels, from, to))
+  }
+  between <- link_names(unique(region), choose_links(unique(region), from, to))
+  links <- choose_links(channels)
+  place <- match_links(link_names(region, links), between)
+  list2DF(lapply(links, `[`, order(place, na.last = NA)))
+}
+
+#' The same, by name
+#' @noRd
+named_links <- function(x, from, to) link_names(channel_names(x), epoch_links(x, from, to))
+
+#' The links of `epoch_links()` that epochs allow a test of
 #'
 #' Nothing drives a repeated stimulus. The other channels are then means over trials, between which
 #' a link could not be told from evoked responses.
 #' @noRd
 testable_links <- function(x, from = NULL, to = NULL) {
-  links <- choose_links(channel_names(x), from, to)
+  links <- epoch_links(x, from, to)
   stimulus <- stimulus_channels(x)
   given <- channel_names(x) %in% stimulus
   testable <- !any(given) | (given[links$from] & !given[links$to])

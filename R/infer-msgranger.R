@@ -38,6 +38,10 @@
 #' @param x Epochs, from [as_epochs()] or [read_epochs()]; for the methods, the result.
 #' @param channels Channel names or indices. The default is all but trigger channels. For a whole
 #'   cap, see `vignette("many-channels")`.
+#' @param regions Instead of `channels`, a named list of sets of channels, such as
+#'   `list(A = c("a1", "a2"), B = "b1")`. Links, `from` and `to` then refer to these regions. Use it
+#'   when several contacts record one source, since they would hide each other's links.
+#'   `vignette("many-channels")` says how a region is analysed.
 #' @param model,max_order,max_scales The model, and the limits of the search for its *order*, which
 #'   is how much of the past it uses; see [select_order()].
 #' @param order Whole numbers, as for [fit_bss()] or [fit_msbss()]. If given, there is no search.
@@ -84,7 +88,8 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                       family = c("all", "direction"), reversal = TRUE,
                       mode = c("joint", "equation", "pairwise", "sparse"), ..., bands = NULL,
-                      time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE) {
+                      time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE,
+                      regions = NULL) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -97,7 +102,10 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   check_method_suits(test$method, bands)
   check_flag(reversal)
   check_flag(lead)
-  setup <- new_setup(x, channels, mode = mode, ..., pick_mode = test$method == "flip")
+  setup <- new_setup(
+    x, channels,
+    mode = mode, ..., regions = regions, pick_mode = test$method == "flip"
+  )
   testable_links(setup$epochs, from, to)
   if (check_flag(prepare)) setup <- prepare_setup(setup, fixed_factor(order, bands))
   check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
@@ -112,7 +120,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   clusters <- banded$clusters
   prediction <- test_prediction(fit, banded, max_delay)
   leads <- if (lead) leads_beside(fit, banded)
-  new_object(
+  result_by_region(new_object(
     list(
       selection = selection, fit = drop_problem(fit), granger = granger(fit, from, to),
       clusters = if (reversal) reversal_control(fit, clusters) else clusters,
@@ -124,7 +132,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
       )
     ),
     "result"
-  )
+  ))
 }
 
 #' The lead test of the links and frequencies that a test of bands had
@@ -179,7 +187,7 @@ print.msgranger_result <- function(x, ...) {
     lead_notes(x),
     Note = if (is_uncut(x$fit)) uncut_note,
     Caution = describe_short_memory(x$selection), Conditions = describe_conditions(x$fit),
-    Repairs = describe_repairs(x$fit), sparse_facts(x$fit),
+    Repairs = describe_repairs(x$fit), sparse_facts(x$fit), facts[names(facts) == "Regions"],
     Searched = describe_search(x)
   ))
   cat_wrapped("findings() gives the table, plot() the figure, and summary() the method.")

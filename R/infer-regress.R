@@ -88,7 +88,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
                              family = c("all", "direction"), bands = NULL,
                              time_scales = c(3, 10, 30),
                              mode = c("joint", "equation", "pairwise", "sparse"), ...,
-                             prepare = TRUE) {
+                             prepare = TRUE, regions = NULL) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales, prepare)
@@ -96,7 +96,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
   terms <- formula_terms(
     if (!missing(formula)) formula, trial_table(x), "the trials' `metadata` or `condition`"
   )
-  setup <- new_setup(x, channels, mode = mode, ..., pick_mode = TRUE)
+  setup <- new_setup(x, channels, mode = mode, ..., regions = regions, pick_mode = TRUE)
   design <- formula_design(terms, trial_table(setup$epochs), "trial", term)
   setup <- keep_setup_trials(setup, which(design$kept))
   check_cell_counts(design, seq_len(trial_count(setup)), "trial", c(6L, 4L))
@@ -121,8 +121,7 @@ order_search <- function(model, order, max_order, max_scales, prepare) {
 #' @param about List: the `name` of what is tested, and any `facts` to print.
 #' @noRd
 regress_trials <- function(setup, design, search, from, to, options, about) {
-  channels <- channel_names(setup$epochs)
-  links <- link_names(channels, choose_links(channels, from, to))
+  links <- named_links(setup$epochs, from, to)
   check_trial_count(setup, paste("the test of", enumerate(design$tested)))
   if (search$prepare) setup <- prepare_setup(setup, fixed_factor(search$order, options$bands))
   check_bands_resolved(options$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))

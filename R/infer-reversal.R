@@ -44,6 +44,9 @@ reversal_control <- function(fit, clusters = NULL) {
   }
   fit <- unwrap(fit, "fit")
   table <- check_clusters(clusters)$table
+  if ("Regions" %in% names(clusters$facts)) {
+    abort("argument", "For regions, use `lead_test()`, or `msgranger()` with `reversal = TRUE`.")
+  }
   same <- identical(clusters$time, fit$time) && all(unlist(clusters$links) %in% fit$channels)
   if (!same || has_effects(clusters)) {
     abort("argument", "`clusters` is from another fit or test. Give that of `cluster_test(fit)`.")

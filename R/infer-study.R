@@ -48,6 +48,7 @@
 #' @export
 msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels = NULL, ...) {
   subjects <- check_subjects(subjects)
+  channels <- channels %||% unlist(list(...)[["regions"]], use.names = FALSE)
   check_pairs(pairs, channels)
   arguments <- check_study_arguments(list(...))
   store <- open_store(directory, sample.int(1e9, 1L))

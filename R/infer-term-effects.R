@@ -87,7 +87,7 @@ run_regression <- function(fits, links, design, plan, test) {
   clusters$table[c("effect", "contrast", "mean_strength")] <- list(
     vapply(largest, unname, 0), vapply(largest, names, ""), clusters$table$effect
   )
-  caution_power(clusters, test$power)
+  test_by_region(caution_power(clusters, test$power), fits[[1L]])
 }
 
 # The average coupling is taken to be there at the times at which its p-value is below this.

@@ -78,7 +78,7 @@ trial_coupling <- function(result, from = NULL, to = NULL, window = NULL, band =
 #' @noRd
 fit_trial_coupling <- function(fit, owner, from, to, window, band) {
   check_trial_count(fit, owner)
-  links <- link_names(fit$channels, choose_links(fit$channels, from, to))
+  links <- named_links(fit$epochs, from, to)
   known <- trial_table(fit$epochs)
   numbers <- trial_numbers(fit) %||% seq_len(trial_count(fit))
   fit <- separate_trials(fit, known, owner)

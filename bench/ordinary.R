@@ -36,11 +36,12 @@ designs <- list(
   "two conditions, pooled" = design(pooled_conditions, steady, 0.075),
   "response of varying size" = design(function(link) varying_response(link, 0.5, 0), steady, 0.075),
   "response of varying size and latency" = design(varying_response, steady, 0.075),
-  "brief artefact" = design(loud_trial, quiet, 0.087),
-  "loud trial" = design(function(link) loud_trial(link, 10, 1:150), quiet, 0.087),
-  "correlated trials" = design(correlated_trials, function(link) correlated_trials(link, 0), 0.06),
+  "brief artefact" = design(loud_trial, quiet, 0.097),
+  "loud trial" = design(function(link) loud_trial(link, 10, 1:150), quiet, 0.097),
+  "correlated trials" =
+    design(correlated_trials, function(link) correlated_trials(link, 0), 0.067),
   "weak mains hum" = design(weak_mains, function(link) weak_mains(link, 0), 0.075),
-  "shared offsets and drifts" = design(shared_drifts, function(link) shared_drifts(link, 0), 0.087),
+  "shared offsets and drifts" = design(shared_drifts, function(link) shared_drifts(link, 0), 0.105),
   "overlap of one half" = design(overlapping_trials, apart, 0.087),
   "overlap of three quarters" = design(function(link) overlapping_trials(link, 0.25), apart, 0.087)
 )

@@ -23,7 +23,8 @@ compare_conditions(
   time_scales = c(3, 10, 30),
   mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
-  prepare = TRUE
+  prepare = TRUE,
+  regions = NULL
 )
 }
 \arguments{
@@ -56,6 +57,11 @@ every ordered pair.}
 
 \item{prepare}{Flag: whether to make the repairs that the recording needs; see
 \link{msgranger_preparation}. The result lists them. A recording that needs none is left as it is.}
+
+\item{regions}{Instead of \code{channels}, a named list of sets of channels, such as
+\code{list(A = c("a1", "a2"), B = "b1")}. Links, \code{from} and \code{to} then refer to these regions. Use it
+when several contacts record one source, since they would hide each other's links.
+\code{vignette("many-channels")} says how a region is analysed.}
 }
 \value{
 An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has

@@ -28,7 +28,8 @@ msgranger(
   time_scales = c(3, 10, 30),
   prepare = TRUE,
   max_delay = NULL,
-  lead = TRUE
+  lead = TRUE,
+  regions = NULL
 )
 
 \method{as.data.frame}{msgranger_result}(x, row.names = NULL, optional = FALSE, ...)
@@ -77,6 +78,11 @@ least 8 samples and at most a third of a trial. A longer one costs time and a li
 Beyond 16 channels, links are sought only as far back as the order reaches unless you give it.}
 
 \item{lead}{Flag: whether to run \code{\link[=lead_test]{lead_test()}}, whose time grows with the number of pairs.}
+
+\item{regions}{Instead of \code{channels}, a named list of sets of channels, such as
+\code{list(A = c("a1", "a2"), B = "b1")}. Links, \code{from} and \code{to} then refer to these regions. Use it
+when several contacts record one source, since they would hide each other's links.
+\code{vignette("many-channels")} says how a region is analysed.}
 
 \item{row.names, optional}{Not used.}
 

@@ -1,0 +1,97 @@
+# Regions: sets of channels that are analysed as one source and one target.
+
+#' The channels of some regions, checked
+#' @param x Epochs.
+#' @param regions,channels As for `msgranger()`.
+#' @return A named list of channel names.
+#' @noRd
+check_regions <- function(x, regions, channels) {
+  labels <- names(regions)
+  named <- length(labels) >= 2L && !anyNA(labels) && all(nzchar(labels)) && !anyDuplicated(labels)
+  if (!is.vector(regions, "list") || !named) {
+    expected <- "a list of two or more sets of channels, each with its own name, such as"
+    abort_argument("regions", paste(expected, "list(A = c(\"a1\", \"a2\"), B = \"b1\")"), regions)
+  }
+  available <- channel_names(check_epochs(x, "x"))
+  regions <- lapply(regions, function(own) available[match_channels(own, available, "regions")])
+  members <- unlist(regions, use.names = FALSE)
+  if (anyDuplicated(members)) {
+    abort(
+      "channel", "Channel ", enumerate(unique(members[duplicated(members)])), " is in more than ",
+      "one region, and would make one seem to drive the other. Give each channel to one region."
+    )
+  }
+  if (!is.null(channels) && !setequal(available[match_channels(channels, available)], members)) {
+    abort("argument", "Give `channels` or `regions`, not both. A region may hold a single channel.")
+  }
+  regions
+}
+
+#' Replace each region's channels by uncorrelated components that hold the same signals
+#'
+#' Neighbouring contacts hide each other's links, since each adds little to the others. The first
+#' component is what they share, and the rest do not hide it.
+#' @param x Epochs.
+#' @param regions The result of `check_regions()`.
+#' @return Epochs whose `regions` has the `members` of each region, and the region `of` each
+#'   component.
+#' @noRd
+region_components <- function(x, regions) {
+  x <- blanks_to_gaps(analysable_epochs(x, unlist(regions, use.names = FALSE), joint = FALSE))
+  size <- dim(x$data)
+  components <- lapply(regions, function(members) {
+    own <- x$data[, members, , drop = FALSE]
+    as_rows <- function(data) matrix(aperm(data, c(1L, 3L, 2L)), ncol = length(members))
+    if (length(members) == 1L) {
+      return(as_rows(own))
+    }
+    covariance <- crossprod(complete_rows(as_rows(scaled_deviations(own))))
+    spread <- sqrt(diag(covariance) / prod(size[-2L])) * channel_peaks(own)
+    as_rows(own) %*% (component_weights(as_correlation(covariance)) / spread)
+  })
+  counts <- vapply(components, ncol, 0L)
+  of <- rep(names(regions), counts)
+  names(of) <- make.unique(paste0(of, " (", sequence(counts), ")"))
+  data <- aperm(array(unlist(components), c(size[-2L], length(of))), c(1L, 3L, 2L))
+  dimnames(data) <- replace(dimnames(x$data), 2L, list(names(of)))
+  changed <- replace_fields(
+    x,
+    data = data, triggers = character(), units = character(), rounding = NULL, bad_channels = NULL,
+    regions = list(members = regions, of = of)
+  )
+  structure(changed, trial_numbers = attr(x, "kept_trials"))
+}
+
+#' Weights, channels x components: the principal components that channels share, and then what is
+#' new in each channel
+#'
+#' Principal components alone would spread one independent contact's link over all of them.
+#' @noRd
+component_weights <- function(correlation) {
+  spectrum <- eigen(correlation, symmetric = TRUE)
+  weights <- spectrum$vectors[, spectrum$values > 1.25, drop = FALSE]
+  weights <- weights %*% diag(ifelse(colSums(weights) < 0, -1, 1), ncol(weights))
+  variance <- function(weights) colSums(weights * (correlation %*% weights))
+  while (ncol(weights) < ncol(correlation)) {
+    rest <- diag(ncol(correlation)) -
+      weights %*% (crossprod(weights, correlation) / variance(weights))
+    left <- variance(rest)
+    if (max(left) < 1e-4) break # the channels depend on each other, to within rounding
+    weights <- cbind(weights, rest[, which(left > max(left) / 2)[1L]])
+  }
+  weights
+}
+
+#' The region of each of some channels; without regions, each channel is its own
+#' @param x Epochs.
+#' @noRd
+region_of <- function(x, channels = channel_names(x)) {
+  if (is.null(x[["regions"]])) channels else unname(x$regions$of[channels])
+}
+
+describe_regions <- function(x) {
+  members <- x[["regions"]]$members[unique(region_of(x))]
+  if (!is.null(members)) {
+    paste(names(members), "is", vapply(members, enumerate, "", quote = FALSE), collapse = "; ")
+  }
+}
