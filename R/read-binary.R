@@ -111,11 +111,21 @@ read_records <- function(file, offset, width, n, from, bytes, decode = identity)
   }
   rows <- sequence(bytes, from + 1)
   step <- chunk_bytes %/% width
-  unlist(lapply(seq(0, n - 1, by = step), function(first) {
-    chunk <- read_bytes(file, offset + first * width, min(step, n - first) * width)
-    dim(chunk) <- c(width, length(chunk) / width)
-    decode(as.vector(chunk[rows, ]))
-  }))
+  values <- NULL
+  for (first in seq(0, n - 1, by = step)) {
+    count <- min(step, n - first)
+    chunk <- read_bytes(file, offset + first * width, count * width)
+    dim(chunk) <- c(width, count)
+    piece <- decode(as.vector(chunk[rows, ]))
+    if (count == n) {
+      return(piece)
+    }
+    # Filling one vector needs half the memory of joining the pieces.
+    each <- length(piece) / count
+    if (first == 0) values <- vector(typeof(piece), each * n)
+    values[(first * each + 1):((first + count) * each)] <- piece
+  }
+  values
 }
 
 #' Describe an array in a file, whose first index runs fastest, without reading it

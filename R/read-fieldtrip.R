@@ -13,11 +13,13 @@ read_fieldtrip <- function(raw, pick) {
   data <- found$data %||% stack_trials(found$trials, round((starts - min(starts)) * axes$rate))
   info <- fieldtrip_trialinfo(raw, length(starts))
   steps <- fieldtrip_steps(raw)
-  c(calibrate(data, units), list(
-    sampling_rate = axes$rate, start = min(starts), metadata = info, condition = info[[1L]],
+  parts <- c(calibrate(data, units), list(
+    sampling_rate = axes$rate, start = min(starts), metadata = info,
     events = fieldtrip_events(raw, steps, axes),
     bad_names = unlist(lapply(steps, function(step) mat_strings(step_field(step, "badchannel"))))
   ))
+  parts$condition <- info[[1L]] %||% locking_labels(parts)
+  parts
 }
 
 #' The `trials` of a raw structure, and their `times`

@@ -2,15 +2,16 @@
 # are stored beside the data and are to be taken out of them.
 
 #' Read channels, with or without the projectors
-#' @param read Function of channels' positions, which gives their values in the file's units.
+#' @param stored From `fif_epochs()` or `fif_raw()`.
 #' @param apply Flag, or `NULL` to leave the data as they are and say what is pending.
-#' @return Parts: `data`, and `history` if the projectors changed them.
+#' @return List: `data`, the `gain` that brings them to the file's units, and `history` if the
+#'   projectors changed them.
 #' @noRd
-fif_projected <- function(read, index, file, channels, apply) {
-  data <- read(index)
+fif_projected <- function(stored, index, file, channels, apply) {
+  plain <- function() list(data = stored$read(index), gain = stored$gain[index])
   basis <- if (!isFALSE(apply)) projector_basis(file, channels, pending = is.null(apply))
   if (!any(basis[index, ] != 0)) {
-    return(list(data = data))
+    return(plain())
   }
   count <- count_of(ncol(basis), "projector")
   if (is.null(apply)) {
@@ -18,9 +19,10 @@ fif_projected <- function(read, index, file, channels, apply) {
       "projectors", "The file has ", count, " pending. As in MNE, a raw file is read without; ",
       "mne.Epochs() would apply them, and so does `projectors = TRUE`."
     )
-    return(list(data = data))
+    return(plain())
   }
-  scores <- projector_scores(read, basis, length(data) / length(index))
+  data <- calibrate(stored$read(index), NA, stored$gain[index])$data
+  scores <- projector_scores(stored$read, stored$gain * basis, length(data) / length(index))
   changed <- FALSE
   for (i in which(rowSums(basis[index, , drop = FALSE] != 0) > 0)) {
     change <- as.vector(scores %*% basis[index[i], ])
@@ -33,7 +35,7 @@ fif_projected <- function(read, index, file, channels, apply) {
       "values as they are stored."
     )
   }
-  list(data = data, history = if (changed) paste(count, "applied"))
+  list(data = data, gain = 1, history = if (changed) paste(count, "applied"))
 }
 
 #' How much of each pattern each of `n` samples holds; the channels are read a few at a time

@@ -11,15 +11,13 @@ read_fif <- function(path, pick, projectors = NULL) {
   stored <- (if (epoched) fif_epochs else fif_raw)(files, channels)
   index <- pick(channels$name)
   check_gains(stored$gain[index], names(index))
-  read <- function(index) calibrate(stored$read(index), NA, stored$gain[index])$data
   # MNE applies projectors when it reads epochs, but not when it reads a raw file.
-  projected <- fif_projected(read, index, first, channels, projectors %||% if (epoched) TRUE)
-  parts <- c(calibrate(projected$data, channels$unit[index]), list(
+  projected <- fif_projected(stored, index, first, channels, projectors %||% if (epoched) TRUE)
+  parts <- c(calibrate(projected$data, channels$unit[index], projected$gain), list(
     sampling_rate = rate, start = if (epoched) stored$first / rate else 0,
     triggers = which(channels$trigger[index]), bad_names = channels$name[channels$bad],
     history = projected$history
   ))
-  colnames(parts$data) <- names(index)
   if (epoched) {
     return(with_fif_trials(parts, files))
   }
@@ -76,7 +74,11 @@ fif_epochs <- function(files, channels) {
   read <- function(index) {
     size <- c(sizes[1L], length(index), sum(sizes[3L, ]))
     check_allocation(size)
-    array(unlist(lapply(pieces, function(piece) piece$read(2L, index))), size)
+    split <- length(pieces) > 1L
+    read_piece <- function(piece) piece$read(2L, index)
+    data <- if (split) unlist(lapply(pieces, read_piece)) else read_piece(pieces[[1L]])
+    attributes(data) <- list(dim = size, dimnames = list(NULL, names(index), NULL))
+    data
   }
   first <- stated_number(fif_numbers(files[[1L]], "first_sample", "epochs"), "the first sample")
   list(gain = channels$gain, first = first, read = read)
@@ -111,7 +113,7 @@ fif_raw <- function(files, channels) {
   read <- function(index) {
     size <- c(sum(buffers$skipped, buffers$samples), length(index), 1)
     check_allocation(size, sum(buffers$samples) * length(index))
-    data <- array(NA_real_, size)
+    data <- array(NA_real_, size, list(NULL, names(index), NULL))
     for (i in which(buffers$samples > 0)) {
       shape <- c(n, buffers$samples[i])
       buffer <- stored_array(files[[part[i]]], buffers$at[i], shape, buffers$type[i], "big")

@@ -71,12 +71,19 @@ openbci_layout <- function(comments, rows, pick) {
 #' A matrix of the counter, the wanted channels and the markers
 #' @noRd
 openbci_rows <- function(rows, layout) {
-  cells <- cell_matrix(rows, layout)
   columns <- c(1L, 1L + layout$index, layout$markers)
-  values <- lapply(columns, function(i) {
-    parse_numbers(cells[i, ], layout$decimal, layout$names[i], rows$line)
-  })
-  matrix(unlist(values), ncol = length(columns))
+  # scan() makes no string of each cell. Whatever it cannot take is read, or refused, cell by cell.
+  values <- tryCatch(error = function(e) NULL, warning = function(w) NULL, scan(
+    text = rows$text, what = replace(vector("list", layout$width), columns, 0),
+    sep = substr(layout$separator, 1L, 1L), multi.line = FALSE, quiet = TRUE
+  )[columns])
+  if (length(values[[1L]]) != nrow(rows) || layout$decimal == ",") {
+    cells <- cell_matrix(rows, layout)
+    values <- lapply(columns, function(i) {
+      parse_numbers(cells[i, ], layout$decimal, layout$names[i], rows$line)
+    })
+  }
+  matrix(unlist(values, use.names = FALSE), ncol = length(columns))
 }
 
 #' Each row's sample; packets that the radio lost leave a gap

@@ -111,7 +111,11 @@ calibrate <- function(data, units, gain = 1) {
   known <- !is.na(factor)
   factor[!known] <- 1
   scale <- gain * factor
-  for (channel in which(scale != 1)) data[, channel, ] <- data[, channel, ] * scale[channel]
+  if (any(scale != scale[1L])) {
+    data <- data * rep(unname(scale), each = nrow(data))
+  } else if (scale[1L] != 1) {
+    data <- data * scale[1L]
+  }
   list(
     data = data, units = replace(units, known, "uV"), unit_factors = factor,
     steps = rep_len(ifelse(gain == 1, 0, gain), length(units))

@@ -63,10 +63,15 @@ whole_lines <- function(file, offset, newline) {
     if (offset + n >= file$size) {
       return(bytes)
     }
-    codes <- if (width == 1L) bytes else decode_numbers(bytes, newline[1L], newline[2L])
-    ends <- which(codes == 10L)
+    find <- function(code) {
+      if (width == 1L) {
+        return(grepRaw(as.raw(code), bytes, fixed = TRUE, all = TRUE))
+      }
+      which(decode_numbers(bytes, newline[1L], newline[2L]) == code)
+    }
+    ends <- find(10L)
     # A CR at the very end may be the first half of a CR LF.
-    if (length(ends) == 0L) ends <- setdiff(which(codes == 13L), length(codes))
+    if (length(ends) == 0L) ends <- setdiff(find(13L), n / width)
     if (length(ends) > 0L) {
       return(bytes[seq_len(max(ends) * width)])
     }
@@ -82,5 +87,6 @@ recode_text <- function(bytes, encoding) {
       error = function(condition) abort_argument("encoding", "a name in iconvlist()", encoding)
     )
   }
-  rawToChar(bytes[bytes != 0L])
+  if (length(grepRaw(raw(1L), bytes, fixed = TRUE)) > 0L) bytes <- bytes[bytes != 0L]
+  rawToChar(bytes)
 }

@@ -175,27 +175,41 @@ fieldtrip_fields <- function(values) {
   )
 }
 
-write_fif <- function(values) {
-  integers <- function(...) int_bytes(c(...), endian = "big")
-  tag <- function(kind, type, bytes) c(integers(kind, type, length(bytes), 0L), bytes)
-  block <- function(kind, ...) c(tag(104L, 3L, integers(kind)), ..., tag(105L, 3L, integers(kind)))
+fif_integers <- function(...) int_bytes(c(...), endian = "big")
+
+fif_tag <- function(kind, type, bytes) c(fif_integers(kind, type, length(bytes), 0L), bytes)
+
+fif_block <- function(kind, ...) {
+  c(fif_tag(104L, 3L, fif_integers(kind)), ..., fif_tag(105L, 3L, fif_integers(kind)))
+}
+
+# The start of a file at 250 Hz, whose channels are stored in units of 2 V.
+fif_start <- function(channels) {
   channel <- function(name) {
-    tag(203L, 30L, c(
-      integers(1L, 1L, 2L), float_bytes(c(1, 2), endian = "big"), raw(52L), integers(107L, 0L),
-      pad_bytes(name, 16L)
+    fif_tag(203L, 30L, c(
+      fif_integers(1L, 1L, 2L), float_bytes(c(1, 2), endian = "big"), raw(52L),
+      fif_integers(107L, 0L), pad_bytes(name, 16L)
     ))
   }
-  channels <- unlist(lapply(colnames(values), channel))
-  events <- integers(rbind(0L, 0L, seq_len(dim(values)[3L])))
-  put_file(name = "x-epo.fif", c(
-    tag(100L, 31L, raw(20L)),
-    block(101L, tag(201L, 4L, float_bytes(250, endian = "big")), channels),
-    block(
-      373L, block(361L, tag(3561L, 3L, events), tag(206L, 10L, charToRaw("a:b:1"))),
-      tag(208L, 3L, integers(-2L)),
-      tag(302L, 2^30 + 4, c(float_bytes(values, endian = "big"), integers(dim(values), 3L)))
-    )
-  ))
+  rate <- fif_tag(201L, 4L, float_bytes(250, endian = "big"))
+  c(fif_tag(100L, 31L, raw(20L)), fif_block(101L, rate, unlist(lapply(channels, channel))))
+}
+
+write_fif <- function(values) {
+  events <- fif_tag(3561L, 3L, fif_integers(rbind(0L, 0L, seq_len(dim(values)[3L]))))
+  matrix <- c(float_bytes(values, endian = "big"), fif_integers(dim(values), 3L))
+  put_file(name = "x-epo.fif", c(fif_start(colnames(values)), fif_block(
+    373L, fif_block(361L, events, fif_tag(206L, 10L, charToRaw("a:b:1"))),
+    fif_tag(208L, 3L, fif_integers(-2L)), fif_tag(302L, 2^30 + 4, matrix)
+  )))
+}
+
+# Buffers of `n` samples in Neuromag's packed 16 bits, which follow the tags `before`.
+write_raw_fif <- function(values, n, before = raw()) {
+  buffers <- lapply(seq(0L, nrow(values) - n, by = n), function(from) {
+    fif_tag(300L, 16L, int_bytes(t(values[from + seq_len(n), , 1L]), 2L, "big"))
+  })
+  put_file(c(fif_start(colnames(values)), fif_block(102L, before, unlist(buffers))), "x_raw.fif")
 }
 
 table_lines <- function(table, separator = ",") {

@@ -42,3 +42,13 @@ test_that("trials with an artefact, a bad interval or a join are left out", {
   expect_identical(kept(list(event = event)), "20")
   expect_identical(read_with(list(badchannel = list("Cz")))$bad_channels, "Cz")
 })
+
+test_that("without trialinfo, the condition is the event that tells the trials apart", {
+  raw <- fieldtrip_fields(sample_values(24L, 4L))
+  raw$trialinfo <- NULL
+  raw$sampleinfo <- outer(1:4 * 100, c(0, 23), "+")
+  raw$cfg <- list(event = data.frame(
+    type = "x", value = c(rbind("bgin", c("face", "house"))), sample = rep(1:4 * 100 + 2, each = 2L)
+  ))
+  expect_identical(read_epochs(write_mat(list(data = raw)))$condition, rep(c("face", "house"), 2L))
+})

@@ -63,3 +63,10 @@ test_that("a channel without a calibration refuses only itself", {
   expect_refusal(read_epochs(path), "corrupt", "\"Cz\". Name only other channels")
   expect_identical(dim(read_epochs(path, c("Fz", "Pz"))), c(24L, 2L, 2L))
 })
+
+test_that("buffers that were skipped before the first move the start, and are no gap", {
+  values <- sample_values()
+  x <- read_epochs(write_raw_fif(values, 8L, fif_tag(301L, 3L, fif_integers(5L))))
+  expect_equal(as.array(x), 2e6 * values)
+  expect_null(x$events)
+})
