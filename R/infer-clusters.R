@@ -130,7 +130,9 @@ as.data.frame.msgranger_clusters <- function(x, row.names = NULL, optional = FAL
 #' @export
 print.msgranger_clusters <- function(x, ...) {
   shown <- significant_clusters(check_clusters(x))
-  printed <- c("Test", "Regions", "Family", "Note", "Caution", "Reversal", if (nrow(shown) > 0L) "Effect")
+  printed <- c(
+    "Test", "Regions", "Family", "Note", "Caution", "Reversal", if (nrow(shown) > 0L) "Effect"
+  )
   cat_facts(x$facts[names(x$facts) %in% printed])
   if (nrow(shown) > 0L) {
     cat_wrapped(
