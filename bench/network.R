@@ -1,0 +1,139 @@
+# The sparse mode and regions: error, power, accuracy and speed, and three whole recordings.
+# Run `Rscript bench/network.R` with MSGRANGER_DATA set, on an idle machine with two cores.
+
+source(file.path("bench", "common.R"))
+source(file.path("tests", "testthat", "helper-ordinary.R"))
+source(file.path("tests", "testthat", "helper-network.R"))
+
+# Whether a table has any false link, and its share of the true ones.
+judge <- function(table, links) {
+  if (!is.null(table[["p_lead"]])) table$p_value <- pmin(table$p_value, table$p_lead, na.rm = TRUE)
+  found <- found_links(table, links)
+  c(any(found & !links), mean(found[links]))
+}
+sparse_clusters <- function(x, order) {
+  as.data.frame(cluster_test(fit_bss(x, order, mode = "sparse")))
+}
+link_row <- function(name, runs, one_run) {
+  runs <- run_cell(paste("network", name), runs, one_run)
+  data.frame(design = name, rate_row(runs[, 1L] > 0), found = round(100 * mean(runs[, 2L]), 1L))
+}
+small_network <- function(d) random_network(d, trials = 20, n = 100, size = 0.3)
+links_of <- function(channels, to, from) {
+  none <- matrix(FALSE, length(channels), length(channels), dimnames = list(channels, channels))
+  replace(none, cbind(to, from), TRUE)
+}
+by_region <- function(link) {
+  result <- msgranger(three_contacts(link), regions = list(A = c("x1", "x2", "x3"), B = "y"))
+  found <- c("A", "B") %in% findings(result)$from
+  c(found[2L] || (link == 0 && found[1L]), found[1L])
+}
+write_result(rbind(
+  link_row("5 channels, msgranger()", 400L, function() {
+    network <- small_network(5)
+    judge(findings(msgranger(network$epochs)), network$links)
+  }),
+  link_row("8 channels, cluster_test()", 400L, function() {
+    network <- small_network(8)
+    judge(sparse_clusters(network$epochs, 4), network$links)
+  }),
+  link_row("chain, cluster_test()", 400L, function() {
+    x <- ar_noise(100, 20, 0.6)
+    z <- ar_noise(100, 20, 0.6) + 0.6 * delayed(x, 1)
+    chain <- from_series(x = x, z = z, y = ar_noise(100, 20, 0.6) + 0.6 * delayed(z, 1))
+    judge(sparse_clusters(chain, 4), links_of(c("x", "z", "y"), c("z", "y"), c("x", "z")))
+  }),
+  link_row("region, no link", 400L, function() by_region(0)),
+  link_row("region, with its link", 200L, function() by_region(0.16))
+), "network-error")
+
+# One brief burst, from the first channel to the second, among constant coefficients.
+one_burst <- function(d) {
+  path <- random_network(d, trials = 1)$path
+  constant <- apply(path, 2:4, function(values) values[1L] * all(values == values[1L]))
+  path[] <- rep(constant, each = 256)
+  path[, 2, 1, ] <- outer(0.4 * exp(-((1:256 - 128) / 10)^2), c(1, 0, 0, 0))
+  list(epochs = simulate_tvvar(path, n_trials = 100, sampling_rate = 128), path = path)
+}
+designs <- list("random network" = random_network, "one brief burst" = one_burst)
+write_result(by_row(expand.grid(channels = c(5, 10), design = names(designs)), function(cell) {
+  errors <- run_cell(paste("network paths", cell$channels, cell$design), 10L, function() {
+    truth <- designs[[cell$design]](cell$channels)
+    vapply(c("sparse", "equation"), function(mode) {
+      mean((coef(fit_bss(truth$epochs, 4, mode = mode)) - truth$path[-(1:4), , , ])^2)
+    }, 0)
+  })
+  data.frame(cell, t(signif(sqrt(colMeans(errors)), 3L)))
+}), "network-paths")
+
+seconds <- function(work) sum(system.time(work)[1:2])
+
+# The process's peak memory so far, in GB; Linux only.
+peak_memory <- function() {
+  as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1e6
+}
+# Runs in a fork, so that the peak is its own.
+alone <- function(work) parallel::mccollect(parallel::mcparallel(work, mc.set.seed = FALSE))[[1L]]
+
+least_squares <- function(x) {
+  data <- as.array(x)
+  lagged <- function(lag) apply(data[5:nrow(data) - lag, , ], 2L, c)
+  regressors <- do.call(cbind, lapply(1:4, lagged))
+  targets <- lagged(0)
+  seconds(stats::lm.fit(regressors, targets))
+}
+write_result(do.call(rbind, lapply(c(16, 32, 64, 128), function(d) {
+  measured <- run_cell(paste("network speed", d), 1L, function() {
+    network <- random_network(d)
+    baseline <- alone(least_squares(network$epochs))
+    c(baseline, alone({
+      fitting <- seconds(fit <- fit_bss(network$epochs, 4, mode = "sparse"))
+      testing <- seconds(table <- as.data.frame(cluster_test(fit)))
+      found <- found_links(table, network$links)
+      c(
+        fitting, fitting / baseline, fitting + testing, (fitting + testing) / baseline,
+        peak_memory(), 100 * mean(found[network$links]), sum(found & !network$links)
+      )
+    }))
+  })
+  colnames(measured) <- c(
+    "baseline_s", "fit_s", "fit_baselines", "with_test_s", "with_test_baselines", "peak_gb",
+    "found_percent", "false_links"
+  )
+  data.frame(channels = d, signif(measured, 3L), blas = basename(extSoftVersion()[["BLAS"]]))
+})), "network-speed")
+
+whole <- c(
+  lapply(stats::setNames(c(16, 32, 64), paste(c(16, 32, 64), "channels")), function(d) {
+    function() random_network(d)$epochs
+  }),
+  lapply(
+    c(rat = "^rat_IC", `scalp EEG` = "^eeg_", ECoG = "^ecog_"),
+    function(pattern) function() read_recordings(pattern)[[1L]]
+  )
+)
+write_result(do.call(rbind, Map(function(name, recording) {
+  measured <- run_cell(paste("network whole", name), 1L, function() {
+    x <- recording()
+    alone({
+      time <- seconds(result <- suppressWarnings(msgranger(x)))
+      saveRDS(result, file.path("bench", "cache", paste("result of", name)))
+      table <- findings(result)
+      links <- function(rows) nrow(unique(table[rows, c("from", "to")]))
+      c(
+        seconds = time, peak_gb = peak_memory(), links = nrow(result$clusters$links),
+        predicted = links(!is.na(table$p_value)), leading = links(table$leads)
+      )
+    })
+  })
+  data.frame(data = name, signif(measured, 4L))
+}, names(whole), whole)), "network-whole")
+
+elapsed <- run_cell("network threads", 1L, function() {
+  x <- random_network(64)$epochs
+  vapply(1:2, function(threads) {
+    control <- vb_control(threads = threads)
+    system.time(cluster_test(fit_bss(x, 4, mode = "sparse", control = control)))[["elapsed"]]
+  }, 0)
+})
+write_result(data.frame(threads = 1:2, seconds = as.vector(elapsed)), "network-threads")
