@@ -87,6 +87,7 @@ gather_findings <- function(prediction, leads, clusters, conditional) {
   table <- gated(prediction$effects)
   table <- table[table$p_value <= clusters$level, ]
   if (!is.null(leads)) {
+    links$mixed <- abs(leads$correlation) > 0.05
     table <- add_leads(table, gated(leads$table), links, clusters$level, conditional)
     table$strength <- fill_strengths(table, prediction$map, links)
   }

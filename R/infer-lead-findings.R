@@ -3,29 +3,30 @@
 #' Give each significant prediction its lead, and add the leads that are effects of their own
 #' @param table A `findings_table()` of the significant predictions.
 #' @param found Data frame: the table of a lead test.
-#' @param links Data frame of channel names, `from` and `to`.
+#' @param links Data frame of channel names, `from` and `to`, and whether they seem `mixed`.
 #' @param conditional Flag: whether the predictions are given other channels.
 #' @noRd
 add_leads <- function(table, found, links, level, conditional) {
+  link <- match_links(table, links)
   rows_of <- function(x) {
-    split(seq_len(nrow(x)), factor(match_links(x, links), seq_len(nrow(links))))
+    split(seq_len(nrow(x)), factor(match_links(x, links), seq_len(nrow(links))))[link]
   }
-  candidates <- rows_of(found)[match_links(table, links)]
-  opposite <- rows_of(list2DF(list(from = table$to, to = table$from)))[match_links(table, links)]
+  touching <- touching_leads(table, found, rows_of(found), links$mixed[link])
+  opposite <- rows_of(list2DF(list(from = table$to, to = table$from)))
   significant <- found$p_value <= level
   alone <- lead_findings(found)
   shared <- logical(nrow(found))
   for (i in seq_len(nrow(table))) {
     effect <- pick_entries(table, i)
-    near <- candidates[[i]][effects_touch(effect, pick_entries(found, candidates[[i]]))]
-    own <- near[significant[near]]
-    mutual <- any(common_time(effect, pick_entries(table, opposite[[i]])) > 0)
-    agreeing <- own[agree_with(effect, pick_entries(found, own), mutual)]
+    own <- touching[[i]][significant[touching[[i]]]]
+    mixed <- links$mixed[link[i]]
+    agreeing <- own[agree_with(effect, pick_entries(found, own), mixed)]
     shared[agreeing] <- TRUE
-    # Mixing adds a response at the first lags, which would pass for the lead's delay.
-    if (mutual && length(agreeing) > 0L) table$delay[i] <- NA
-    table$p_lead[i] <- min(1, found$p_value[c(agreeing, setdiff(near, own))])
+    table$p_lead[i] <- min(1, found$p_value[c(agreeing, setdiff(touching[[i]], own))])
     alone$p_value[own] <- pmin(alone$p_value[own], effect$p_value, na.rm = TRUE)
+    # Mixing adds a response at the first lags, which would pass for the lead's delay.
+    mutual <- any(common_time(effect, pick_entries(table, opposite[[i]])) > 0)
+    if (mixed && mutual && length(agreeing) > 0L) table$delay[i] <- NA
   }
   alone <- alone[significant & !shared, ]
   if (conditional) alone <- alone[!is_indirect(alone, table), ]
@@ -36,21 +37,34 @@ add_leads <- function(table, found, links, level, conditional) {
 
 common_time <- function(one, others) pmin(one$end, others$end) - pmax(one$start, others$start)
 
-#' Whether an effect meets each of some leads in time, and within a step of the grid in frequency
+#' For each prediction, the leads that meet it in time and frequency
+#'
+#' A rhythm's lead also shows on its flanks. So, without mixing, a lead that meets no prediction
+#' belongs to those within an octave of it.
+#' @param candidates List: for each prediction, the rows of `found` in its direction.
 #' @noRd
-effects_touch <- function(effect, leads) {
-  apart <- leads$low_hz > 1.2 * effect$high_hz | effect$low_hz > 1.2 * leads$high_hz
-  common_time(effect, leads) >= 0 & !apart %in% TRUE
+touching_leads <- function(table, found, candidates, mixed) {
+  within <- function(i, rows, ratio) {
+    effect <- pick_entries(table, i)
+    leads <- pick_entries(found, rows)
+    gap <- pmax(leads$low_hz / effect$high_hz, effect$low_hz / leads$high_hz, 1, na.rm = TRUE)
+    rows[common_time(effect, leads) >= 0 & gap <= ratio]
+  }
+  near <- Map(within, seq_along(candidates), candidates, 1.2)
+  taken <- seq_len(nrow(found)) %in% unlist(near)
+  lapply(seq_along(near), function(i) {
+    c(near[[i]], if (!mixed[i]) within(i, candidates[[i]][!taken[candidates[[i]]]], 2))
+  })
 }
 
-#' Which of the leads that touch a prediction are that effect itself, and not a small part of it
-#' @param mutual Flag: whether the channels predict each other then, as mixing makes them.
+#' Which of the leads that meet a prediction are that effect itself, and not a small part of it
+#' @param mixed Flag: whether mixing may have spread the prediction.
 #' @noRd
-agree_with <- function(effect, leads, mutual) {
+agree_with <- function(effect, leads, mixed) {
   octaves <- log2(pmin(effect$high_hz, leads$high_hz) / pmax(effect$low_hz, leads$low_hz))
-  alike <- !mutual | (octaves + 0.5 >= log2(effect$high_hz / effect$low_hz) / 2) %in% TRUE
+  alike <- !mixed | (octaves + 0.5 >= log2(effect$high_hz / effect$low_hz) / 2) %in% TRUE
   covered <- sum(common_time(effect, leads)[alike])
-  alike & covered >= (effect$end - effect$start) * if (mutual) 1 / 2 else 1 / 4
+  alike & covered >= (effect$end - effect$start) * if (mixed) 2 / 3 else 1 / 4
 }
 
 #' Whether each lead has no prediction of its own, but a route or a driver among the other channels

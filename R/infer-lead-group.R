@@ -4,9 +4,10 @@
 #' @param options As for `lead_plan()`.
 #' @noRd
 group_lead_test <- function(fits, reference, paired, from, to, options) {
-  subjects <- subject_fits(fits, "fit")
-  others <- if (paired || !is.null(reference)) subject_fits(reference, "reference")
-  if (paired) others <- others[match_pairs(fits, reference)]
+  given <- group_lists(list(fits, reference), paired, from, to)
+  subjects <- subject_fits(given$fits, "fit")
+  others <- if (paired || !is.null(reference)) subject_fits(given$reference, "reference")
+  if (paired) others <- others[match_pairs(given$fits, given$reference)]
   design <- group_design(length(subjects), length(others), paired, options$n_permutations)
   fits <- match_subject_rates(match_subject_regions(c(subjects, others)))
   check_comparable(fits)
@@ -26,28 +27,43 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
   scored <- with_runner("Testing leads", nrow(pairs), first$control$threads, function(runner) {
     core_group_lead_test(values, design, plan, runner)
   })
-  evoked <- Reduce(`|`, Map(function(fit, place) response_times(fit)[place, ], fits, places))
+  responses <- group_response_places(fits, places, plan)
+  varies <- lapply(places, function(place) (rowSums(responses$times) > 0)[order(place)])
   found <- new_leads(scored, first, links, plan, list(
     name = describe_group_lead(design, length(subjects), length(others), paired),
     shares = rep(1, length(scored[[1L]]$null_scores)), difference = !is.null(others),
-    facts = c(Note = describe_kept_response(first), Repairs = describe_compared_repairs(fits)),
-    lag_p = group_lag_p_values(fits, own_pairs, plan, lapply(places, function(place) {
-      (rowSums(evoked) > 0)[order(place)]
-    })),
-    evoked = evoked
+    facts = c(
+      given$facts,
+      Note = describe_kept_response(first), Repairs = describe_compared_repairs(fits)
+    ),
+    related_p = group_related_p_values(fits, own_pairs, plan, varies), responses = responses
   ))
   test_by_region(found, first)
 }
 
-#' As `lag_p_values()`, for any lag in any subject, by Fisher's combination
+#' As `response_places()`: the times of any subject's response, and the edges of most subjects'
+#' @param places List: where each fit has the channels of the first.
+#' @noRd
+group_response_places <- function(fits, places, plan) {
+  own <- lapply(fits, response_places, plan)
+  share <- function(kind) {
+    Reduce(`+`, Map(function(own, place) own[[kind]][place, , drop = FALSE], own, places)) /
+      length(fits)
+  }
+  list(times = share("times") > 0, edges = share("edges") >= 0.5)
+}
+
+#' As `related_p_values()`, for a relation in any subject, by Fisher's combination
 #' @param pairs,varies Lists with an entry for each fit.
 #' @noRd
-group_lag_p_values <- function(fits, pairs, plan, varies) {
+group_related_p_values <- function(fits, pairs, plan, varies) {
+  plan$family <- "direction"
   logs <- Map(function(fit, pairs, varies) {
     # A combination needs no small p-values, so few flips do.
-    log(lag_p_values(fit, pairs, plan, lead_scheme(core_problem(fit), 128L), varies))
+    log(related_p_values(fit, pairs, plan, lead_scheme(core_problem(fit), 128L), varies))
   }, fits, pairs, varies)
-  stats::pchisq(-2 * Reduce(`+`, logs), 2 * length(fits), lower.tail = FALSE)
+  combined <- stats::pchisq(-2 * Reduce(`+`, logs), 2 * length(fits), lower.tail = FALSE)
+  stats::p.adjust(combined, "holm")
 }
 
 describe_group_lead <- function(design, n, n_other, paired) {

@@ -70,27 +70,3 @@ lead_scheme <- function(problem, count) {
     factors = c(1, rep(trials / (trials - max(0L, problem$groups)), count - 1L))
   )
 }
-
-#' Channel x time: where each trial's own response is a part of the signal
-#' @noRd
-response_times <- function(fit) {
-  departures <- fit[["cleaned"]]$departures
-  if (is.null(departures)) {
-    return(matrix(FALSE, length(fit$channels), nrow(fit$epochs$data)))
-  }
-  power <- t(gaps_to_zero(rowMeans(departures^2, na.rm = TRUE, dims = 2L)))
-  power > apply(power, 1L, max) / 4
-}
-
-#' For each pair, the p-value of any lag beyond the trials' own responses; zero if it has none
-#' @param varies Flags: the channels whose responses vary.
-#' @noRd
-lag_p_values <- function(fit, pairs, plan, scheme, varies = rowSums(response_times(fit)) > 0) {
-  needed <- varies[pairs$from] | varies[pairs$to]
-  p_value <- numeric(nrow(pairs))
-  if (any(needed)) {
-    problem <- lead_problem(fit, responses = FALSE)
-    p_value[needed] <- run_pairs(fit, pairs[needed, ], core_lag_test, problem, plan, scheme)
-  }
-  p_value
-}

@@ -8,7 +8,7 @@
 #' @param test List of what differs between tests:
 #'   * `name`, a string that says what is tested and how it is resampled, and any other `facts`;
 #'   * `shares`, the numbers by which each scheme's p-value is multiplied;
-#'   * `lag_p` and `evoked`, as from `lag_p_values()` and `response_times()`;
+#'   * `related_p` and `responses`, as from `related_p_values()` and `response_places()`;
 #'   * `difference`, a flag: whether leads are compared, so that a sign is not a direction.
 #' @noRd
 new_leads <- function(scored, fit, links, plan, test) {
@@ -16,11 +16,11 @@ new_leads <- function(scored, fit, links, plan, test) {
   effects <- vector("list", nrow(pairs))
   for (members in family_members(plan$family, nrow(pairs))) {
     largest <- lapply(seq_along(test$shares), largest_scores, scored = scored[members])
-    lag_p <- stats::p.adjust(test$lag_p[members], "holm")
-    effects[members] <- lapply(seq_along(members), function(i) {
-      found <- lead_clusters(scored[[members[i]]], largest, test$shares)
-      found$p_value <- pmax(found$p_value, lag_p[i])
-      lead_effects(pick_entries(found, found$p_value <= plan$most), plan)
+    effects[members] <- lapply(members, function(i) {
+      found <- lead_clusters(scored[[i]], largest, test$shares)
+      found$p_value <- pmax(found$p_value, test$related_p[i])
+      found <- pick_entries(found, found$p_value <= plan$most)
+      lead_effects(mark_responses(found, test$responses, c(pairs$from[i], pairs$to[i])), plan)
     })
   }
   named <- link_names(fit$channels, links)
@@ -60,12 +60,11 @@ lead_table <- function(effects, pairs, channels, plan, test) {
   turned <- found$sign < 0 & !isTRUE(test$difference)
   from <- replace(pairs$from[pair], turned, pairs$to[pair][turned])
   to <- pairs$from[pair] + pairs$to[pair] - from
-  evoked <- function(i) any(test$evoked[c(from[i], to[i]), found$start[i]:found$end[i]])
   list2DF(list(
     from = channels[from], to = channels[to], start = plan$time[found$start],
     end = plan$time[found$end], peak_hz = plan$hz[found$peak], low_hz = plan$hz[found$low],
     high_hz = plan$hz[found$high], mass = found$mass, p_value = found$p_value,
-    effect = found$net * (1 - 2 * turned), evoked = vapply(seq_along(pair), evoked, TRUE)
+    effect = found$net * (1 - 2 * turned), evoked = found$evoked
   ))
 }
 

@@ -26,9 +26,13 @@
 #' A response that varies over trials and spreads from one site to another is a lead, and often the
 #' one of interest. But a common input that reaches the sites at different latencies looks the same.
 #' So where a fit has removed each trial's own response (see [msgranger_preparation]), the test
-#' puts it back, and takes two precautions. No p-value is below that of a test for any lag in the
-#' trials without their responses, so a varying response alone gives no lead. And leads at the times
-#' of the response are marked as `evoked`.
+#' puts it back, and takes three precautions.
+#' * Channels that share nothing but the response get no lead. No p-value is below that of a test
+#'   for a correlation or a lag in the trials without their responses.
+#' * A lead at the times of the response is marked as `evoked`. Its direction is less sure than that
+#'   of others; see `vignette("accuracy")`.
+#' * A brief lead is left out if it lies above the response's own frequencies, where the sharp edges
+#'   of the response still show. The phase of such an edge does not tell direction.
 #'
 #' @section Few trials:
 #' With ten trials or more, the permutations flip the signs of whole trials. With fewer, or with one
@@ -42,14 +46,14 @@
 #' lead smaller, so where there is a lead, a difference in those can be a difference in it too.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()]; or a list with one for each
-#'   subject.
+#'   subject, or the result of [msgranger_study()].
 #' @param from,to Channel names, or indices into the channels that are analysed: the leading and the
 #'   following channels. The default is every pair, in both directions. The p-values are always
 #'   corrected for both directions of a pair.
 #' @param n_permutations,level As for [cluster_test()].
 #' @param bands `NULL` for all frequencies, or a list of lower and upper edges in Hz, such as
 #'   `list(theta = c(4, 8))`, to test only those.
-#' @param reference `NULL`, or a second list of fits, whose lead is subtracted from that of `fit`.
+#' @param reference `NULL`, or a second list or study, whose lead is subtracted from that of `fit`.
 #' @param paired Flag: whether `reference` has the same subjects, as for [group_test()].
 #' @param x,object The result of `lead_test()`.
 #' @param row.names,optional,... Not used.
@@ -85,7 +89,8 @@ lead_test <- function(fit, from = NULL, to = NULL, n_permutations = 1000, level 
     n_permutations = check_count(n_permutations, min = 2L, max = 1e6),
     level = check_probability(level), family = "all", bands = check_lead_bands(bands)
   )
-  if (check_flag(paired) || !is.null(reference) || (is.list(fit) && !is.object(fit))) {
+  group <- inherits(fit, "msgranger_study") || (is.list(fit) && !is.object(fit))
+  if (check_flag(paired) || !is.null(reference) || group) {
     return(group_lead_test(fit, reference, paired, from, to, options))
   }
   fit <- unwrap(fit, "fit")
@@ -107,13 +112,17 @@ test_leads <- function(fit, links, plan) {
   pairs <- link_pairs(links)
   problem <- lead_problem(fit)
   scheme <- lead_scheme(problem, plan$n_permutations)
-  scored <- run_pairs(fit, pairs, core_lead_test, problem, plan, scheme)
+  found <- run_pairs(fit, pairs, core_lead_test, problem, plan, scheme)
+  responses <- response_places(fit, plan)
   test <- list(
     name = paste("which channel leads; cluster mass, by", scheme$name),
     # Only a wrong direction is an error, and that is half of the flips that reach a cluster.
     shares = c(1, 0.5),
-    facts = c(Note = describe_kept_response(fit)),
-    lag_p = lag_p_values(fit, pairs, plan, scheme), evoked = response_times(fit)
+    facts = c(Note = describe_kept_response(fit)), responses = responses,
+    related_p = related_p_values(fit, pairs, plan, scheme, rowSums(responses$times) > 0)
   )
-  new_leads(scored, fit, links, plan, test)
+  leads <- new_leads(found$scored, fit, links, plan, test)
+  reversed <- list2DF(list(from = links$to, to = links$from))
+  pair <- pmin(match_links(links, pairs), match_links(reversed, pairs), na.rm = TRUE)
+  replace_fields(leads, correlation = found$correlations[pair])
 }

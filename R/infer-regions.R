@@ -11,6 +11,7 @@ test_by_region <- function(x, fit) {
   links <- name_regions(x$links, fit)
   x$table <- table_by_region(x$table, links, fit, x$family)
   x$links <- renumber(unique(links))
+  x$correlation <- NULL # a lead test has one for each link between components
   if (!is.null(x[["statistic"]])) x$statistic <- largest_slices(x$statistic, links, x$links)
   if (!is.null(x[["power_follows"]])) {
     x$power_follows <- renumber(unique(name_regions(x$power_follows, fit)))

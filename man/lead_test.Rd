@@ -92,9 +92,15 @@ round, most of all when each channel holds more of the other's source than of it
 A response that varies over trials and spreads from one site to another is a lead, and often the
 one of interest. But a common input that reaches the sites at different latencies looks the same.
 So where a fit has removed each trial's own response (see \link{msgranger_preparation}), the test
-puts it back, and takes two precautions. No p-value is below that of a test for any lag in the
-trials without their responses, so a varying response alone gives no lead. And leads at the times
-of the response are marked as \code{evoked}.
+puts it back, and takes three precautions.
+\itemize{
+\item Channels that share nothing but the response get no lead. No p-value is below that of a test
+for a correlation or a lag in the trials without their responses.
+\item A lead at the times of the response is marked as \code{evoked}. Its direction is less sure than that
+of others; see \code{vignette("accuracy")}.
+\item A brief lead is left out if it lies above the response's own frequencies, where the sharp edges
+of the response still show. The phase of such an edge does not tell direction.
+}
 }
 
 \section{Few trials}{

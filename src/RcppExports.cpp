@@ -226,7 +226,7 @@ BEGIN_RCPP
 END_RCPP
 }
 // core_lag_test
-std::vector<double> core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan, const Rcpp::List& scheme, const Rcpp::List& runner);
+Rcpp::List core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan, const Rcpp::List& scheme, const Rcpp::List& runner);
 RcppExport SEXP _msgranger_core_lag_test(SEXP problemSEXP, SEXP pairsSEXP, SEXP planSEXP, SEXP schemeSEXP, SEXP runnerSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;

@@ -66,25 +66,30 @@ Rcpp::List core_lead_test(const Rcpp::List& problem, const Rcpp::List& pairs,
   const double threshold = plan["threshold"];
   const double most = plan["most"];
   std::vector<core::PairLeads> leads(data.from.size());
+  std::vector<double> correlations(leads.size());
   core::as_runner(runner).run(leads.size(), [&](std::size_t i, const core::Poll& poll) {
-    const auto tests = core::test_lead(data.whiten(i), bands, threshold, flips, poll);
-    leads[i] = core::place_leads(bands, tests, most);
+    const core::WhitePair pair = data.whiten(i);
+    correlations[i] = pair.correlation;
+    leads[i] = core::place_leads(bands, core::test_lead(pair, bands, threshold, flips, poll), most);
   });
-  return to_lists(leads);
+  return Rcpp::List::create(Rcpp::Named("scored") = to_lists(leads),
+                            Rcpp::Named("correlations") = correlations);
 }
 
 // [[Rcpp::export(rng = false)]]
-std::vector<double> core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs,
+Rcpp::List core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs,
                                   const Rcpp::List& plan, const Rcpp::List& scheme,
                                   const Rcpp::List& runner) {
   const Pairs data(problem, pairs);
   const auto bands = as_bands(plan);
   const auto flips = as_flips(scheme);
-  std::vector<double> p_values(data.from.size());
-  core::as_runner(runner).run(p_values.size(), [&](std::size_t i, const core::Poll& poll) {
-    p_values[i] = core::test_lag(data.whiten(i), bands, flips, poll);
+  std::vector<core::Vector> scores(data.from.size());
+  core::as_runner(runner).run(scores.size(), [&](std::size_t i, const core::Poll& poll) {
+    scores[i] = core::test_lag(data.whiten(i), bands, flips, poll);
   });
-  return p_values;
+  Rcpp::List results(scores.size());
+  for (int pair = 0; pair < results.size(); ++pair) results[pair] = core::to_vector(scores[pair]);
+  return results;
 }
 
 // A column for each pair.

@@ -4,8 +4,8 @@ effects <- function(from = "x", to = "y", start = 0, end = 1, low_hz = 8, high_h
   do.call(findings_table, data.frame(from, to, start, end, low_hz, high_hz, ...))
 }
 
-joined <- function(predicted, leads, conditional = TRUE) {
-  add_leads(predicted, leads, links, 0.05, conditional)
+joined <- function(predicted, leads, conditional = TRUE, mixed = FALSE) {
+  add_leads(predicted, leads, cbind(links, mixed), 0.05, conditional)
 }
 
 test_that("a lead shares the row of the prediction that it agrees with", {
@@ -19,10 +19,18 @@ test_that("a lead shares the row of the prediction that it agrees with", {
 test_that("a lead does not lend its claim to all that mixing predicts", {
   mutual <- effects(c("x", "y"), c("y", "x"), low_hz = 2, high_hz = 45, p_value = 0.001)
   for (lead in list(effects(end = 0.3, low_hz = 2, p_value = 0.01), effects(p_value = 0.01))) {
-    table <- joined(mutual, lead)
+    table <- joined(mutual, lead, mixed = TRUE)
     expect_identical(table$leads, c(FALSE, FALSE, TRUE))
     expect_identical(c(table$end[3L], table$p_value[3L]), c(lead$end, 0.001))
   }
+})
+
+test_that("a lead on the flank of a rhythm is that rhythm's, but a distant one is not", {
+  rows <- function(low_hz) {
+    joined(effects(p_value = 0.001), effects(low_hz = low_hz, high_hz = 60, p_value = 0.01))$leads
+  }
+  expect_identical(rows(25), TRUE)
+  expect_identical(rows(40), c(FALSE, TRUE))
 })
 
 test_that("a lead that prediction missed is shown, unless other channels account for it", {

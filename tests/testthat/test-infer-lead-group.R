@@ -35,3 +35,9 @@ test_that("lists that cannot be compared are refused", {
   expect_refusal(lead_test(linked, paired = TRUE), "argument", "reference")
   expect_refusal(lead_test(linked, reference = linked), "incompatible", "same data")
 })
+
+test_that("a study stands for the list of its results", {
+  withr::local_seed(1)
+  study <- msgranger_study(lapply(linked, `[[`, "epochs"), order = 1, n_permutations = 50)
+  expect_identical(lead_test(study)$table, lead_test(study$results)$table)
+})

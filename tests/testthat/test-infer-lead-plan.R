@@ -11,11 +11,10 @@ test_that("the fewer the trials, the more pieces each is flipped in", {
   expect_identical(vapply(c(10, 9, 4, 3, 1), columns, 0), c(1, 9, 9, 27, 27))
 })
 
-test_that("each trial's own response is put back, and its times are known", {
+test_that("each trial's own response is put back", {
   x <- withr::with_seed(1, varying_response())
   fit <- quick_fit(x)
   problem <- lead_problem(fit)
   centred <- x$data[, 1L, ] - rowMeans(x$data[, 1L, ])
   expect_equal(t(matrix(problem$values[, 1L], 40L)) * problem$scale[[1L]], centred)
-  expect_lt(max(abs(time(x)[response_times(fit)[1L, ]] - 0.3)), 0.1)
 })

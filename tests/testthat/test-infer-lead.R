@@ -37,6 +37,15 @@ test_that("units, polarity, the order of channels and trials, and the model do n
   expect_equal(as.data.frame(other), table)
 })
 
+test_that("the innovations' correlation is that of the mixing", {
+  leads <- withr::with_seed(1, quick_leads(leaky_pair(trials = 50)))
+  truth <- withr::with_seed(1, {
+    x <- leaky_pair(trials = 50)
+    cor(ar(matrix(aperm(x$data, c(1, 3, 2)), ncol = 2L), FALSE, 4L)$resid, use = "complete.obs")
+  })
+  expect_equal(leads$correlation, rep(truth[1L, 2L], 2L), tolerance = 0.05)
+})
+
 test_that("reversing time reverses the lead", {
   expect_identical(unique(significant(seeded(changed(x, function(a) a[100:1, , ])))$from), "y")
 })
@@ -61,11 +70,6 @@ test_that("gaps and threads change nothing that matters", {
   three <- withr::with_seed(1, chain(10, n_samples = 60))
   on_threads <- function(n) withr::with_options(list(msgranger.threads = n), seeded(three))
   expect_identical(on_threads(2), on_threads(1))
-})
-
-test_that("a varying response alone gives no lead", {
-  p_values <- smallest_p_values(10, function() quick_leads(varying_response()))
-  expect_lte(sum(p_values <= 0.05), 2)
 })
 
 test_that("bad arguments are refused", {

@@ -149,15 +149,14 @@ std::vector<BandTest> test_lead(const WhitePair& pair, const std::vector<LeadBan
   return tests;
 }
 
-double test_lag(const WhitePair& pair, const std::vector<LeadBand>& bands, const LeadFlips& scheme,
+Vector test_lag(const WhitePair& pair, const std::vector<LeadBand>& bands, const LeadFlips& scheme,
                 const Poll& poll) {
   std::vector<ResampledTest> tests;
   for (const LeadBand& band : bands) {
     poll();
     if (band.tested) tests.push_back(flip_odd_part(lead_parts(pair, band), band, scheme));
   }
-  const Array largest = score_frequencies(tests).null_scores.front();
-  return (largest >= largest(0) - 1e-8).cast<double>().mean();
+  return score_frequencies(tests).null_scores.front();
 }
 
 }  // namespace msgranger

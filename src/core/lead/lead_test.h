@@ -22,8 +22,8 @@ struct LeadFlips {
 std::vector<BandTest> test_lead(const WhitePair& pair, const std::vector<LeadBand>& bands,
                                 double threshold, const LeadFlips& scheme, const Poll& poll);
 
-// The p-value of any odd part, whatever its direction.
-double test_lag(const WhitePair& pair, const std::vector<LeadBand>& bands, const LeadFlips& scheme,
+// Each flip's largest score for any odd part, whatever its direction.
+Vector test_lag(const WhitePair& pair, const std::vector<LeadBand>& bands, const LeadFlips& scheme,
                 const Poll& poll);
 
 }  // namespace msgranger

@@ -192,7 +192,9 @@ WhitePair whiten_pair(const Signals& signals, int x, int y, const std::vector<in
       error += filters(i, lags) * values.row(at - (lags - i) * trials);
     errors.row(at) = error * unmix.transpose();
   }
-  WhitePair pair{trials, errors.col(0), errors.col(1), present, units};
+  const double leak = -unmix(0, 1) / unmix(1, 1);
+  const double correlation = 2 * leak / (1 + leak * leak);
+  WhitePair pair{trials, errors.col(0), errors.col(1), present, units, correlation};
   level_noise(pair);
   for (Index bin = 3; kSlowTerms * bin < pair.times(); bin *= 3) remove_slow_past(pair, bin);
   undo_rotation(pair);

@@ -17,6 +17,7 @@ struct WhitePair {
   Vector x, y;             // of about unit variance; both are zero where either is missing
   Vector present;          // one, or zero where missing
   std::vector<int> units;  // as in a Link
+  double correlation;      // of the channels' innovations, before they were unmixed
 
   Index times() const { return x.size() / trials; }
 };
