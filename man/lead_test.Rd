@@ -27,7 +27,7 @@ lead_test(
 \item{row.names, optional, ...}{Not used.}
 
 \item{fit}{The result of \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} or \code{\link[=msgranger]{msgranger()}}; or a list with one for each
-subject.}
+subject, or the result of \code{\link[=msgranger_study]{msgranger_study()}}.}
 
 \item{from, to}{Channel names, or indices into the channels that are analysed: the leading and the
 following channels. The default is every pair, in both directions. The p-values are always
@@ -38,7 +38,7 @@ corrected for both directions of a pair.}
 \item{bands}{\code{NULL} for all frequencies, or a list of lower and upper edges in Hz, such as
 \code{list(theta = c(4, 8))}, to test only those.}
 
-\item{reference}{\code{NULL}, or a second list of fits, whose lead is subtracted from that of \code{fit}.}
+\item{reference}{\code{NULL}, or a second list or study, whose lead is subtracted from that of \code{fit}.}
 
 \item{paired}{Flag: whether \code{reference} has the same subjects, as for \code{\link[=group_test]{group_test()}}.}
 }

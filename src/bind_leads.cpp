@@ -77,9 +77,8 @@ Rcpp::List core_lead_test(const Rcpp::List& problem, const Rcpp::List& pairs,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs,
-                                  const Rcpp::List& plan, const Rcpp::List& scheme,
-                                  const Rcpp::List& runner) {
+Rcpp::List core_lag_test(const Rcpp::List& problem, const Rcpp::List& pairs, const Rcpp::List& plan,
+                         const Rcpp::List& scheme, const Rcpp::List& runner) {
   const Pairs data(problem, pairs);
   const auto bands = as_bands(plan);
   const auto flips = as_flips(scheme);

@@ -69,6 +69,13 @@ void BlockScan::step(const Batch& statistics) {
   leading_(done_++) = statistics(0);
 }
 
+void BlockScan::skip_to(Index block) {
+  if (block == done_) return;
+  leading_.segment(done_, block - done_).setZero();
+  running_.setZero();
+  done_ = block;
+}
+
 void BlockScan::record(Index first, Index scale, Index scheme, ResampledTest& resampled) const {
   Matrix& masses = resampled.null_masses[scheme];
   const Index size = std::min(kBatch, masses.rows() - first);

@@ -51,6 +51,9 @@ class BlockScan {
   // Takes the next block's statistics.
   void step(const Batch& statistics);
 
+  // Passes over the blocks up to `block`, as if their statistics were zero.
+  void skip_to(Index block);
+
   // After the last block, enters the resamples from number `first` on into a test of one band.
   void record(Index first, Index scale, Index scheme, ResampledTest& resampled) const;
 

@@ -10,6 +10,7 @@ namespace msgranger {
 namespace {
 
 constexpr double kTiny = std::numeric_limits<double>::min();  // keeps 0 / 0 at zero
+constexpr double kNarrowHandicap = 0.5;
 
 // Joins each `pieces` blocks into one, but keeps them in rows of their own.
 Matrix deal(const Matrix& sums, Index width, Index pieces) {
@@ -33,31 +34,57 @@ LeadParts flipped_rows(const LeadParts& parts, Index depth) {
   return dealt.smoothed();
 }
 
+// The blocks of one time scale, and the runs of them that are worth flipping.
+struct Stretches {
+  Blocks blocks;
+  std::vector<Span> runs;
+};
+
 // Follows every flip of the rows of `sums` through the blocks, and enters it into `resampled`.
 // statistic(block, squares) takes a batch's sums of squares over the block's `width` columns.
 template <typename Statistic>
-void scan_flips(const Matrix& sums, Index width, const Blocks& blocks, const Flips& flips,
+void scan_flips(const Matrix& sums, Index width, const Stretches& stretches, const Flips& flips,
                 Statistic statistic, Index scale, Index scheme, ResampledTest& resampled) {
-  constexpr Index kStretch = 32;  // the blocks of one product, which then stays in the cache
-  Matrix flipped = Matrix::Zero(kBatch, kStretch * width);
+  constexpr Index kChunk = 32;  // the blocks of one product, which then stays in the cache
+  Matrix flipped = Matrix::Zero(kBatch, std::min(kChunk * width, sums.cols()));
   Batch factors = Batch::Zero();
   for (Index first = 0; first < flips.signs.rows(); first += kBatch) {
     const Index size = std::min(kBatch, flips.signs.rows() - first);
     factors.head(size) = flips.factors.segment(first, size);
-    BlockScan scan(blocks, resampled.thresholds(0));
-    for (Index start = 0; start < blocks.count(); start += kStretch) {
-      const Index count = std::min(kStretch, blocks.count() - start);
-      multiply(flips.signs.middleRows(first, size), sums.middleCols(start * width, count * width),
-               flipped.topLeftCorner(size, count * width));
-      for (Index i = 0; i < count; ++i) {
-        Batch squares = Batch::Map(&flipped(0, i * width)).square();
-        for (Index k = 1; k < width; ++k)
-          squares += Batch::Map(&flipped(0, i * width + k)).square();
-        scan.step(statistic(start + i, squares * factors));
+    BlockScan scan(stretches.blocks, resampled.thresholds(0));
+    for (const Span& run : stretches.runs) {
+      scan.skip_to(run.start);
+      for (Index i = 0; i < run.size; ++i) {
+        const Index column = i % kChunk * width;
+        if (column == 0) {
+          const Index count = std::min(kChunk, run.size - i) * width;
+          multiply(flips.signs.middleRows(first, size),
+                   sums.middleCols((run.start + i) * width, count),
+                   flipped.topLeftCorner(size, count));
+        }
+        Batch squares = Batch::Map(&flipped(0, column)).square();
+        for (Index k = 1; k < width; ++k) squares += Batch::Map(&flipped(0, column + k)).square();
+        scan.step(statistic(run.start + i, squares * factors));
       }
     }
+    scan.skip_to(stretches.blocks.count());
     scan.record(first, scale, scheme, resampled);
   }
+}
+
+// The runs of blocks in which statistics of at most `bound` could form a cluster of `least` mass.
+std::vector<Span> promising_runs(const Array& bound, const Blocks& blocks, double threshold,
+                                 double least) {
+  std::vector<Span> runs;
+  for (Index block = 0; block < bound.size(); ++block) {
+    const Index start = block;
+    double mass = 0;
+    for (; block < bound.size() && bound(block) > threshold; ++block) {
+      mass += (bound(block) - threshold) * static_cast<double>(blocks.span(block).size);
+    }
+    if (block > start && mass >= least) runs.push_back({start, block - start});
+  }
+  return runs;
 }
 
 ResampledTest empty_test(const LeadBand& band, double threshold, const Flips& flips,
@@ -69,9 +96,11 @@ ResampledTest empty_test(const LeadBand& band, double threshold, const Flips& fl
 
 // The product of the parts is only as sure as the weaker of them. So the statistic of a flip of one
 // part is capped by the evidence in the other, which the flip leaves as it is. Then places at which
-// the other part is mere noise add little to the null distribution.
-void flip_parts(const LeadParts& rows, const Blocks& blocks, const Flips& flips, Index scale,
-                ResampledTest& resampled) {
+// the other part is mere noise add little to the null distribution, and most need no flips at all.
+void flip_parts(const LeadParts& rows, const Blocks& blocks, const Tail& tail, const Flips& flips,
+                Index scale, ResampledTest& resampled) {
+  // No flip's largest score is lower: the coarsest scale gives that much without any cluster.
+  constexpr double kLeastScore = -kNarrowHandicap;
   const Index width = rows.width;
   const Array noise = term_variance(rows.odd, width) * term_variance(rows.even, width);
   const double others = static_cast<double>(width - 1);
@@ -85,7 +114,9 @@ void flip_parts(const LeadParts& rows, const Blocks& blocks, const Flips& flips,
     const auto capped = [&](Index block, const Batch& own) -> Batch {
       return own * (evidence(block) / (own + others + kTiny)).min(1);
     };
-    scan_flips(products, 1, blocks, flips, capped, scale, scheme, resampled);
+    const Stretches stretches{blocks, promising_runs(evidence, blocks, resampled.thresholds(0),
+                                                     tail.origin + kLeastScore * tail.unit)};
+    scan_flips(products, 1, stretches, flips, capped, scale, scheme, resampled);
     least = least.cwiseMin(resampled.observed.col(scale));
   }
   resampled.observed.col(scale) = least;
@@ -95,7 +126,7 @@ void flip_parts(const LeadParts& rows, const Blocks& blocks, const Flips& flips,
 // share of the error. The narrow bands are many, and would otherwise take nearly all of it.
 Tail expected_tail(const LeadBand& band, const Blocks& blocks) {
   const double unit = 4.5 * static_cast<double>(blocks.size);
-  const double handicap = band.is_narrow() ? 0.5 : 0;
+  const double handicap = band.is_narrow() ? kNarrowHandicap : 0;
   return {unit * (std::log(static_cast<double>(blocks.count()) / 3) + handicap), unit};
 }
 
@@ -111,7 +142,8 @@ BandTest flip_band(LeadParts parts, const LeadBand& band, double threshold,
     const LeadParts rows = flipped_rows(parts, scheme.depth);
     test.net.col(scale) = spread_blocks(net_lead(rows), blocks);
     if (scale == scheme.depth) test.net.leftCols(scale).colwise() = test.net.col(scale).eval();
-    if (band.tested) flip_parts(rows, blocks, scheme.flips, scale, test.resampled);
+    if (band.tested)
+      flip_parts(rows, blocks, test.tails.back(), scheme.flips, scale, test.resampled);
     parts = parts.pooled();
   }
   return test;
@@ -129,7 +161,8 @@ ResampledTest flip_odd_part(LeadParts parts, const LeadBand& band, const LeadFli
       const auto wald = [&](Index block, const Batch& own) -> Batch {
         return own * precision(block);
       };
-      scan_flips(odd, parts.width, band.in_finest(scale), scheme.flips, wald, scale, 0, resampled);
+      const Stretches all{band.in_finest(scale), {{0, precision.size()}}};
+      scan_flips(odd, parts.width, all, scheme.flips, wald, scale, 0, resampled);
     }
     parts = parts.pooled();
   }
