@@ -1,13 +1,16 @@
 # The findings of an analysis, and what it searched, in words.
 
 #' Print the findings of a result of `msgranger()`, a paragraph each
-#' @param most Whole number: how many to print. The strongest are kept.
+#' @param most Whole number: how many to print. Of more, a summary and the strongest few are.
 #' @noRd
 cat_findings <- function(result, most = 12L) {
   table <- findings(result)
   if (nrow(table) == 0L) {
     return(cat_wrapped(describe_null(result)))
   }
+  many <- nrow(table) > most
+  if (many) cat_wrapped(describe_network(table, result$clusters$links))
+  if (many) most <- most %/% 2L
   shown <- sort(utils::head(order(!table$leads, least_p(table), -table$strength), most))
   unclear <- shown[table$leads[shown] %in% FALSE]
   for (i in shown) {
@@ -20,9 +23,32 @@ cat_findings <- function(result, most = 12L) {
       exdent = max(nchar(number), 2L)
     )
   }
-  if (nrow(table) > most) {
+  if (many) {
     cat_wrapped("These are the ", most, " strongest of ", nrow(table), "; findings() has them all.")
   }
+}
+
+#' Many findings in a few sentences: how many links, and which channels send and receive the most
+#' @param links Data frame of the links that were tested.
+#' @noRd
+describe_network <- function(table, links) {
+  linked <- unique(table[c("from", "to")])
+  leading <- unique(table[table$leads %in% TRUE, c("from", "to")])
+  counted <- if (nrow(leading) > 0L) leading else linked
+  busiest <- function(channels) {
+    counts <- utils::head(sort(base::table(channels), decreasing = TRUE), 3L)
+    toString(paste0(names(counts), " (", counts, ")"))
+  }
+  paste0(
+    nrow(linked), " of ", count_of(nrow(links), "direction"), " have a finding",
+    if (!anyNA(table$leads)) paste0(", and ", nrow(leading), " a lead"), ".",
+    if (nrow(counted) > 3L) {
+      paste0(
+        " The most ", if (nrow(leading) > 0L) "leads" else "links", " go out from ",
+        busiest(counted$from), ", and come in to ", busiest(counted$to), "."
+      )
+    }
+  )
 }
 
 #' The line above two or more findings that have no lead

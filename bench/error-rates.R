@@ -50,7 +50,7 @@ write_result(by_row(simulated, function(cell) {
     fit <- fit_order(nulls[[cell$null]](cell$trials), orders[[cell$model]])
     # In a hard null y does drive x, so only the other direction is null.
     cluster_test(fit, from = if (cell$null != "independent") "x", n_permutations = 500)
-  })
+  }, if (cell$trials < 5) 200L else 1000L) # the surrogates of few trials are slow
 }), "error-simulated")
 
 rats <- read_recordings()
@@ -60,17 +60,12 @@ real <- rbind(
   cells(model = names(orders), trials = c(30, 10, 5, 3, 2), window = "around"),
   cells(model = names(orders), trials = 1, window = "before")
 )[3:1]
-write_result(rbind(
-  by_row(real, function(cell) {
-    rejections(cell, function() {
-      x <- null_pair(rats, cell$trials, if (cell$window == "around") around else before)
-      cluster_test(fit_order(x, if (cell$model == "BSS") 4 else orders$MSBSS), n_permutations = 500)
-    })
-  }),
-  rejections(list(window = "around", trials = 30, model = "msgranger()"), function() {
-    msgranger(null_pair(rats, 30, around), reversal = FALSE)
-  }, 300L)
-), "error-real")
+write_result(by_row(real, function(cell) {
+  rejections(cell, function() {
+    x <- null_pair(rats, cell$trials, if (cell$window == "around") around else before)
+    cluster_test(fit_order(x, if (cell$model == "BSS") 4 else orders$MSBSS), n_permutations = 500)
+  }, 400L)
+}), "error-real")
 
 x_to_y <- function(fit, ...) cluster_test(fit, from = "x", to = "y", ...)
 others <- list(

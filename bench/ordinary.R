@@ -48,7 +48,6 @@ designs <- list(
 
 nulls <- c(lapply(designs, function(one) function() one$with(0)), list(
   "scalp EEG of two people" = two_people,
-  "two rats, 30 trials" = function() null_pair(rats, 30, 101:400),
   "two rats, 3 trials" = function() null_pair(rats, 3, 101:400),
   "spikes" = function() spike_train(0),
   "repeated stimulus" = function() repeated_stimulus(0),
@@ -76,7 +75,8 @@ planted <- Map(function(name, one) {
   power_row(name, runs, rate_row(clean[, 1L])$percent)
 }, names(designs), designs)
 others <- list(
-  "band-passed" = band_passed, "spikes" = spike_train, "repeated stimulus" = repeated_stimulus
+  "band-passed" = band_passed, "spikes" = spike_train, "repeated stimulus" = repeated_stimulus,
+  "clean burst" = function() burst(20)
 )
 write_result(do.call(rbind, c(planted, Map(function(name, one) {
   power_row(name, cell(paste("link,", name), 200L, one))

@@ -11,6 +11,7 @@ test_that("a command line becomes each stage's arguments", {
   expect_identical(request$prepare, list(window = c(-0.2, 0.8), events = c("S  1", "2")))
   expect_identical(request$analyse, list(order = c(2, 1)))
   expect_identical(request$job, list(output = "x=y"))
+  expect_identical(parse_job(c("a.csv", "--prepare", "no"))$analyse, list(prepare = FALSE))
   expect_length(parse_job(character()), 0L)
 })
 

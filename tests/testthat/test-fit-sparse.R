@@ -33,3 +33,25 @@ test_that("the spectra, figures and pointwise tests take a sparse fit", {
   expect_s3_class(ggplot2::ggplot_build(plot(sparse)), "ggplot_built")
   expect_refusal(cluster_test(sparse, method = "shuffle"), "mode", "flip")
 })
+
+test_that("a link's spectrum agrees with that of the fit by equation", {
+  constant <- apply(abs(network$path[1, , , ]) > 0.3, 1:2, any)
+  link <- which(network$links & constant, arr.ind = TRUE)[1, ]
+  spectrum <- function(fit) {
+    table <- tidy(granger_spectrum(fit, link[2], link[1], n_draws = 0))
+    tapply(table$estimate, table$frequency, mean)
+  }
+  expect_equal(spectrum(sparse), spectrum(update(sparse, mode = "equation")), tolerance = 0.2)
+})
+
+test_that("a contrast of a sparse fit finds the link that differs", {
+  withr::local_seed(5)
+  on <- rep(c(0.5, 0), each = 20)
+  series <- lapply(stats::setNames(nm = letters[1:5]), function(name) ar_noise(80, 40, 0.5))
+  series$b <- series$b + delayed(series$a, 1) %*% diag(on)
+  series$d <- series$d + 0.5 * delayed(series$c, 1)
+  x <- do.call(from_series, c(series, list(condition = ifelse(on > 0, "on", "off"))))
+  contrast <- compare_conditions(x, order = 1, n_permutations = 200)
+  expect_match(contrast$facts[["Test"]], "sparse mode")
+  expect_identical(unique(paste(findings(contrast)$from, findings(contrast)$to)), "a b")
+})

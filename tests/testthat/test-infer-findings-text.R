@@ -45,7 +45,7 @@ test_that("of many findings the strongest are printed", {
   text <- with_findings(
     rep("x", 14L), rep("y", 14L), start = 0.3 * ones, end = 0.6 * ones, p_value = 14:1 / 1000
   )
-  expect_match(text, "^3[.] x predicts y.*the 12 strongest of 14")
+  expect_match(text, "^1 of 2 directions have a finding.* 9[.] x predicts y.*the 6 strongest of 14")
 })
 
 test_that("repairs are listed, and the summary adds their trials", {
