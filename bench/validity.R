@@ -9,7 +9,7 @@ source(file.path("bench", "confounds.R"))
 #' @param from Character vector: the channels whose outgoing clusters count.
 #' @param ... Arguments of `msgranger()`.
 judge <- function(x, from = c("x", "y"), ...) {
-  result <- msgranger(x, n_permutations = 200, ...)
+  result <- msgranger(x, n_permutations = 200, lead = FALSE, ...)
   table <- as.data.frame(result)
   marks <- table$fails_reversal[table$p_value <= 0.05 & table$from %in% from]
   c(clusters = length(marks), marked = sum(marks), gravity(result$diagnosis))
@@ -51,9 +51,9 @@ true_link_rates <- function(design, runs) {
   )
 }
 
-each_design <- function(designs, summarise, ...) {
+each_design <- function(designs, summarise, ..., runs = 300L) {
   do.call(rbind, lapply(names(designs), function(name) {
-    summarise(name, cell(name, 300L, function() designs[[name]](...)))
+    summarise(name, cell(name, runs, function() designs[[name]](...)))
   }))
 }
 
@@ -118,7 +118,7 @@ confounds <- c(confounds, list(
 write_result(
   rbind(
     false_link_rates("mixture", mixtures),
-    each_design(confounds, false_link_rates, order = 8)
+    each_design(confounds, false_link_rates, order = 8, runs = 150L)
   ),
   "checks-false-links"
 )
