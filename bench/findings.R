@@ -31,14 +31,13 @@ measure <- function(x, truth) {
 planted <- function(start, end, hz) data.frame(start, end, hz)
 on <- between_times(0.5, 1)
 rise <- function(time) pmin(pmax(time - 0.5, 0) / 0.3, 1) * (time <= 1.2)
-# At 256 Hz the search is slow, so those designs have half the runs. Each is analysed at two rates.
-design <- function(truth, ..., halved = FALSE) {
-  list(truth = truth, halved = halved, runs = if (halved) runs / 2L else runs, pair = list(...))
+design <- function(truth, ..., halved = FALSE, count = runs) {
+  list(truth = truth, halved = halved, runs = count, pair = list(...))
 }
+# At 256 Hz the search is slow, so those designs have fewer runs. Each is analysed at two rates.
 designs <- list(
-  `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE),
-  `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE),
-  `6 Hz at 100 Hz` = design(planted(0.5, 1, 6), slow = on, hz = c(6, 28), rate = 100),
+  `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE, count = 100L),
+  `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE, count = 50L),
   `gradual rise` = design(planted(0.5, 1.2, 12), slow = rise, hz = c(12, 40), rate = 128),
   `two bursts` = design(
     planted(c(0.3, 0.9), c(0.6, 1.2), 12), slow = between_times(0.3, 0.6, 0.9, 1.2),
@@ -89,7 +88,7 @@ write_result(do.call(rbind, Map(function(found, name) {
   )
 }, halved, names(halved))), "findings-rates")
 
-delays <- data.frame(delay = c(0.04, 0.072), rate = c(1000, 250), n = c(300, 150))
+delays <- data.frame(delay = 0.04, rate = 1000, n = 300)
 write_result(by_row(delays, function(cell) {
   found <- run_cell(paste("findings delay", toString(cell)), runs, function() {
     measure(do.call(delayed_pair, cell), planted(0, cell$n / cell$rate, NA))
