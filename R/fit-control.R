@@ -21,6 +21,16 @@
 #' @param method String: `"accelerated"` or `"plain"`.
 #' @param memory_limit Positive number, in GB. A fit that would need more is refused before it
 #'   starts. `Inf` lifts the limit.
+#' @param block_length Number: in a long recording, the seconds over which the coefficients are held
+#'   constant. `0` gives every sample its own. See the section below for the default.
+#' @section Long recordings:
+#' A recording of minutes has too many samples for each to have its own coefficients. So
+#' [msgranger()] fits one of more than 10,000 samples, in at most four trials, in blocks of about
+#' 0.2 s. They are longer if there would be more than 3,000 of them, and shorter if there would be
+#' fewer than 250. [fit_bss()], [fit_msbss()] and [select_order()] do the same only if they would
+#' otherwise exceed the `memory_limit`. The fit's times are then the centres of the blocks, and the
+#' `time_scales` of a test count blocks. The search for the order takes at most 300 blocks.
+#' No sample is averaged away, so all frequencies remain.
 #' @return An object of class `msgranger_control`, for the `control` argument of [fit_bss()].
 #' @examples
 #' vb_control(threads = 1)
@@ -29,11 +39,11 @@
 vb_control <- function(tolerance = NULL, max_iterations = 1000,
                        threads = getOption("msgranger.threads", 2L),
                        method = c("accelerated", "plain"),
-                       memory_limit = getOption("msgranger.memory_limit", 2)) {
+                       memory_limit = getOption("msgranger.memory_limit", 2), block_length = NULL) {
   method <- check_choice(method, c("accelerated", "plain"))
   tolerance <- tolerance %||% if (method == "plain") 1e-4 else 1e-3
   if (!identical(memory_limit, Inf)) check_number(memory_limit, 0, open = TRUE)
-  new_object(
+  control <- new_object(
     list(
       method = method,
       tolerance = check_number(tolerance, 0, open = TRUE),
@@ -43,6 +53,8 @@ vb_control <- function(tolerance = NULL, max_iterations = 1000,
     ),
     "control"
   )
+  if (!is.null(block_length)) control$block_length <- check_number(block_length, 0)
+  control
 }
 
 #' @export

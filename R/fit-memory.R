@@ -18,7 +18,8 @@
 #' @export
 estimate_memory <- function(x, order, ...) {
   setup <- new_setup(x, ...)
-  memory_needed(setup, model_parts(setup, check_count(order, min = 0L, max = 1e4, size = NA)))
+  parts <- model_parts(setup, check_count(order, min = 0L, max = 1e4, size = NA))
+  memory_needed(blocks_if_needed(setup, parts), parts)
 }
 
 #' The peak memory of fitting some parts, in GB
@@ -37,9 +38,20 @@ memory_needed <- function(setup, parts, copies = 1L) {
   }
   k <- d * m
   jobs <- length(parts) * copies
-  smoother <- size[1L] * ((k + 16)^2 / 2 + size[3L] * (2 * m + 2 * d * (d + 2))) + 4 * k^2
-  results <- 4 * size[1L] * k * jobs
+  times <- size[1L] / block_size(setup)
+  smoother <- times * (k + 16)^2 / 2 + size[1L] * size[3L] * (2 * m + 2 * d * (d + 2)) + 4 * k^2
+  results <- 4 * times * k * jobs
   8 * (smoother * min(jobs, setup$control$threads) + results + network + 5 * prod(size)) / 1e9
+}
+
+#' A fit or a search keeps a time for every sample as long as there is memory for that
+#' @param ... Passed to `memory_needed()`.
+#' @noRd
+blocks_if_needed <- function(setup, ...) {
+  if (block_size(setup) > 1L || !is.null(setup[["problem"]])) {
+    return(setup)
+  }
+  choose_blocks(setup, memory_needed(setup, ...) > setup$control$memory_limit)
 }
 
 check_memory <- function(setup, parts, copies = 1L, argument = "order") {
@@ -67,7 +79,7 @@ announce_slow <- function(setup, parts) {
   d <- length(parts[[1L]]$targets)
   k <- d^2 * sum(parts[[1L]]$order)
   # A fit takes some 25 passes of 4 k^3 flops a sample.
-  if (d > 3L && 100 * k^3 * nrow(setup$epochs$data) > 2e12) {
+  if (d > 3L && 100 * k^3 * nrow(setup$epochs$data) / block_size(setup) > 2e12) {
     inform(
       "slow", "A joint model of ", d, " channels with up to ", k, " coefficients can take many ",
       "minutes. `mode = \"sparse\"` is far quicker, and still conditional on all channels."

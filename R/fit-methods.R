@@ -133,8 +133,8 @@ residuals.msgranger_fit <- function(object, ...) {
   }
   problem <- core_problem(object)
   data <- NULL
-  when <- rep(seq_along(object$time), each = problem$trials)
-  values <- problem$values[-seq_len(object$parts[[1L]]$skip * problem$trials), , drop = FALSE]
+  when <- rep(sample_blocks(object), each = problem$trials)
+  values <- utils::tail(problem$values, length(when), keepnums = FALSE)
   for (part in object$parts) {
     if (is.null(data) || is_sparse(object)) data <- core_regression(problem, part)
     table <- regressor_table(part)
@@ -145,7 +145,7 @@ residuals.msgranger_fit <- function(object, ...) {
   }
   values[data$present == 0, ] <- NA
   values <- values * rep(object$scale, each = nrow(values))
-  dim(values) <- c(problem$trials, length(object$time), length(object$channels))
+  dim(values) <- c(problem$trials, length(when) / problem$trials, length(object$channels))
   structure(aperm(values, c(2L, 3L, 1L)), dimnames = list(NULL, object$channels, NULL))
 }
 
@@ -153,7 +153,7 @@ residuals.msgranger_fit <- function(object, ...) {
 #' @export
 fitted.msgranger_fit <- function(object, ...) {
   residuals <- stats::residuals(object, ...)
-  object$epochs$data[-seq_len(object$parts[[1L]]$skip), , , drop = FALSE] - residuals
+  object$epochs$data[predicted_samples(object), , , drop = FALSE] - residuals
 }
 
 #' @rdname msgranger_fit

@@ -87,6 +87,7 @@ check_order <- function(order, model) {
 
 fit_setup <- function(setup, order) {
   parts <- model_parts(setup, order)
+  setup <- blocks_if_needed(setup, parts)
   check_memory(setup, parts)
   settled <- settle_setup(setup)
   problem <- core_problem(settled)
@@ -103,7 +104,7 @@ new_fit <- function(setup, problem, parts) {
     c(setup, list(
       model = if (length(order) == 1L) "bss" else "msbss", order = order,
       channels = channel_names(setup$epochs), scale = problem$scale,
-      time = sample_times(setup$epochs)[-seq_len(parts[[1L]]$skip)], parts = parts,
+      time = block_times(setup, parts[[1L]]$skip), parts = parts,
       converged = parts_converged(parts), version = unname(getNamespaceVersion("msgranger"))
     )),
     "fit"

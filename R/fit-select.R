@@ -43,6 +43,7 @@ search_setup <- function(setup, model, max_order, max_scales, search) {
   limits <- search_limits(model, max_order, max_scales, dim(setup$epochs$data)[1L])
   if (is_sparse(setup) && is.null(max_order)) limits <- affordable_limits(limits, setup)
   largest <- model_parts(setup, limits)
+  setup <- search_blocks(blocks_if_needed(setup, largest, max(limits) + 1L))
   check_memory(setup, largest, max(limits) + 1L, "max_order")
   setup <- settle_setup(setup)
   problem <- core_problem(setup)

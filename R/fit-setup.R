@@ -133,6 +133,7 @@ make_problem <- function(setup) {
   variances <- setup$priors[["variances"]] %||% "shared"
   problem <- list(
     values = values / rep(scale, each = nrow(values)), trials = trials, scale = scale,
+    block = block_size(setup),
     priors = setup$priors, varying = setup$noise == "varying",
     weight = observation_weight(setup, owners), groups = trial_groups(setup),
     units = as.integer(owners),

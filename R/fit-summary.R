@@ -13,7 +13,7 @@ fit_facts <- function(fit) {
   c(
     Model = paste0(
       toupper(fit$model), " of order ", describe_order(fit$order), ", ", fit$noise, " noise, ",
-      fit$mode, " mode"
+      fit$mode, " mode", describe_blocks(fit)
     ),
     sparse_facts(fit), Regions = describe_regions(fit$epochs),
     Data = paste0(

@@ -65,14 +65,15 @@ named_band_plan <- function(options, fit) {
   samples <- nrow(fit$epochs$data)
   check_bands_resolved(options$bands, rate, samples)
   filters <- lapply(options$bands, function(edges) {
-    core_band_filters(edges[1L] / rate, edges[2L] / rate, length(fit$time))
+    core_band_filters(edges[1L] / rate, edges[2L] / rate, length(sample_blocks(fit)))
   })
   limits <- do.call(rbind, options$bands)
+  tenths <- unname(rate / sqrt(limits[, 1L] * limits[, 2L]) / 10) # of a cycle, in samples
   spans <- cbind(start = 1L, size = vapply(filters, ncol, 0L))
   replace_fields(
     plan_for_spans(options, spans, rownames(spans), rate),
     limits = limits, filters = filters, search = frequency_search(fit),
-    stretch = unname(rate / sqrt(limits[, 1L] * limits[, 2L]) / 10)
+    stretch = if (block_size(fit) > 1L) pmax(tenths / block_size(fit), 1) else tenths
   )
 }
 

@@ -24,7 +24,7 @@ new_clusters <- function(scored, links, time, plan, facts) {
   columns <- list(
     from = links$from[link], to = links$to[link], band = factor(bands[found[, 1L]], bands),
     start = time[found[, 3L]], end = time[found[, 4L]], mass = found[, 5L], p_value = p_value,
-    time_scale = plan$time_scales[found[, 2L]] * stretch / plan$sampling_rate
+    time_scale = plan$time_scales[found[, 2L]] * stretch * block_size(plan) / plan$sampling_rate
   )
   if (!is.null(links[["term"]])) columns <- c(list(term = links$term[link]), columns)
   statistic <- array(

@@ -196,7 +196,7 @@ assess_tails <- function(errors, fit) {
         "the residuals of ", enumerate(names(n)[worst]), " have an excess kurtosis of ",
         short_number(round(kurtosis[worst], 1L)), "; the largest is ",
         sprintf("%.1f", sqrt(max(squares[, worst]))), " SD, in trial ", trial_numbers(fit)[at[2L]],
-        " at ", short_time(fit$time[at[1L]]), " s"
+        " at ", short_time(predicted_times(fit)[at[1L]]), " s"
       )
     },
     paste0(

@@ -98,7 +98,7 @@ closed_systems <- function(fit) {
 #'   up to a factor for each channel. `weight` is what an observation counts for.
 #' @noRd
 scaled_errors <- function(fit, systems) {
-  times <- length(fit$time)
+  times <- length(sample_blocks(fit))
   trials <- trial_count(fit)
   values <- matrix(0, times * trials, length(fit$channels), dimnames = list(NULL, fit$channels))
   trial_noise <- values[seq_len(trials), , drop = FALSE]
@@ -108,7 +108,7 @@ scaled_errors <- function(fit, systems) {
       for (i in seq_along(part$targets)) {
         own <- part$targets[i]
         channel <- match(system$channels[own], fit$channels)
-        noise <- t(noise_sd(part, i))
+        noise <- t(noise_sd(part, i))[sample_blocks(fit), , drop = FALSE]
         scaled <- residuals[, own, ] / system$scale[own] / noise
         values[, channel] <- scaled
         trial_noise[, channel] <- noise[1L, ] * sqrt(colMeans(scaled^2, na.rm = TRUE))

@@ -20,9 +20,10 @@ describe_effects <- function(fit, links, runs, search, scheme, level) {
   found[is.nan(found)] <- NA
   in_hz <- function(column) search$hz[1L] * 2^(found[, column] / 4)
   named <- link_names(fit$channels, links)
+  time <- predicted_times(fit)
   findings_table(
-    from = named$from[link], to = named$to[link], start = fit$time[found[, 2L]],
-    end = fit$time[found[, 3L]], begun_by = fit$time[found[, 4L]], peak_hz = in_hz(5L),
+    from = named$from[link], to = named$to[link], start = time[found[, 2L]],
+    end = time[found[, 3L]], begun_by = time[found[, 4L]], peak_hz = in_hz(5L),
     low_hz = in_hz(6L), high_hz = in_hz(7L), delay = found[, 8L] / fit$epochs$sampling_rate,
     strength = found[, 9L], p_value = p_value
   )[order(link, found[, 2L], found[, 5L]), ]
@@ -36,7 +37,7 @@ band_effects <- function(fit, clusters) {
   found <- found[order(found$p_value, -found$mass), ]
   link <- factor(match_links(found, clusters$links), seq_len(nrow(clusters$links)))
   runs <- lapply(unname(split(found, link)), function(own) {
-    samples <- match(c(own$start, own$end), fit$time)
+    samples <- block_edges(fit, match(own$start, fit$time), match(own$end, fit$time))
     list(places = matrix(c(integer(nrow(own)), samples), ncol = 3L), p_value = own$p_value)
   })
   links <- locate_links(fit, clusters$links)

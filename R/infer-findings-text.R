@@ -105,7 +105,7 @@ describe_fringe <- function(finding, limits) {
 #' @noRd
 describe_times <- function(finding, time) {
   ends <- round_time(c(finding$start, finding$end), time)
-  whole <- finding$start <= time[1L] && finding$end == max(time)
+  whole <- finding$start <= time[1L] && finding$end >= max(time)
   if (whole) "throughout" else paste("from", ends[1L], "to", ends[2L], "s")
 }
 

@@ -26,6 +26,12 @@
 #' and `B` predicts `C`, a lead of `A` over `C` that has no prediction is not a finding. The
 #' print-out counts such leads, and `$leads` of the result has them all.
 #'
+#' @section Long recordings:
+#' In one continuous trial of minutes, coupling that comes and goes has a row for each episode.
+#' Episodes that look alike share their frequencies and delay, and can share a p-value: it says that
+#' there is such coupling, and the episodes are estimates of when. They have no `begun_by`. See
+#' [vb_control()] for what counts as long.
+#'
 #' @section Contrasts and groups:
 #' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands. Their
 #' significant clusters are joined where they overlap in time and their bands touch. A row then has

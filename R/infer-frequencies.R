@@ -24,11 +24,11 @@ frequency_grid <- function(sampling_rate, samples) {
 frequency_search <- function(fit, max_delay = NULL) {
   rate <- fit$epochs$sampling_rate
   hz <- frequency_grid(rate, nrow(fit$epochs$data))
-  times <- length(fit$time)
+  times <- length(sample_blocks(fit))
   reach <- if (is.null(max_delay)) min(max(0.1 * rate, 8), times %/% 3L) else max_delay * rate
   list(
     hz = hz, frequencies = hz / rate, reach = min(ceiling(reach - 1e-6), times - 1L),
-    tolerance = 0.002 * rate, step = ceiling(times / 150)
+    tolerance = 0.002 * rate, step = ceiling(times / if (block_size(fit) > 1L) 600 else 150)
   )
 }
 

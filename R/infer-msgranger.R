@@ -110,10 +110,10 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   if (check_flag(prepare)) setup <- prepare_setup(setup, fixed_factor(order, bands))
   check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
   check_max_delay(max_delay, setup$epochs)
-  # The search on a whole recording takes minutes, so this cannot wait for the print-out.
+  # The user may want to stop the search, so this cannot wait for the print-out.
   if (is.null(order) && is_uncut(setup)) inform("uncut", "Note: ", uncut_note, ".")
 
-  setup <- settle_setup(setup)
+  setup <- settle_setup(choose_blocks(setup))
   selection <- if (is.null(order)) search_setup(setup, search$model, max_order, max_scales, "fast")
   fit <- fit_setup(setup, selection$order %||% check_order(order, search$model))
   banded <- test_bands(fit, from, to, test$method, test)
@@ -149,7 +149,7 @@ uncut_note <- "this is one continuous recording; cut_epochs() cuts it into trial
 
 is_uncut <- function(setup) {
   x <- setup$epochs
-  trial_count(setup) == 1L && is.null(x$condition) && (NROW(x$events) > 1L || nrow(x$data) > 1e4)
+  trial_count(setup) == 1L && is.null(x$condition) && NROW(x$events) > 1L
 }
 
 describe_conditions <- function(fit) {

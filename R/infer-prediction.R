@@ -23,7 +23,7 @@ test_prediction <- function(fit, banded, max_delay) {
   p_values <- joint_p_values(scored, banded$scored, plan$family, paired = !is.null(banded$scheme))
   runs <- Map(
     significant_runs, scored, banded$scored, p_values$first, p_values$second,
-    MoreArgs = list(tested = search$tested, level = plan$level)
+    MoreArgs = list(fit = fit, tested = search$tested, level = plan$level)
   )
   list(
     effects = describe_effects(fit, banded$links, runs, search, scheme, plan$level),
@@ -63,9 +63,10 @@ describe_prediction <- function(fit, banded) {
 #' @return A list: the `places`, an integer matrix of frequency (zero for a band), start and end;
 #'   and the `p_value` of each.
 #' @noRd
-significant_runs <- function(in_hz, in_bands, p_hz, p_bands, tested, level) {
+significant_runs <- function(in_hz, in_bands, p_hz, p_bands, fit, tested, level) {
   in_hz$clusters[, 1L] <- tested[in_hz$clusters[, 1L]]
   in_bands$clusters[, 1L] <- rep(0, length(p_bands))
+  in_bands$clusters[, 3:4] <- block_edges(fit, in_bands$clusters[, 3L], in_bands$clusters[, 4L])
   pick <- function(clusters, p_value) {
     rows <- order(p_value, -clusters[, 6L])[seq_len(sum(p_value <= level))]
     cbind(clusters[rows, c(1L, 3L, 4L), drop = FALSE], p_value[rows])
@@ -78,12 +79,13 @@ significant_runs <- function(in_hz, in_bands, p_hz, p_bands, tested, level) {
 #' @noRd
 strength_map <- function(scored, fit, search, resamples) {
   rate <- fit$epochs$sampling_rate
-  first <- seq(1L, length(fit$time), search$step)
+  time <- predicted_times(fit)
+  first <- seq(1L, length(time), search$step)
   strength <- unlist(lapply(scored, `[[`, "statistic"))
   strength[is.nan(strength)] <- NA
   list(
     strength = array(strength, c(length(first), length(search$hz), length(scored))),
-    time_edges = c(fit$time[first], max(fit$time) + 1 / rate) - 0.5 / rate, hz = search$hz,
+    time_edges = c(time[first], max(time) + 1 / rate) - 0.5 / rate, hz = search$hz,
     tested_hz = search$hz[search$tested], max_delay = search$reach / rate, resamples = resamples
   )
 }

@@ -45,6 +45,12 @@ trial_orders <- function(ranks, count) {
 #' @param count Whole number of resamples.
 #' @noRd
 flip_scheme <- function(problem, count) {
+  if (isTRUE(problem[["block"]] > 1L)) {
+    return(list(
+      name = paste(count_of(count, "sign flip"), "of stretches of time"),
+      signs = sign_flips(64L, count), factors = rep(1, count) # the core's kStretchSigns
+    ))
+  }
   ranks <- trial_ranks(problem)
   n <- length(ranks)
   if (n >= 10L) {

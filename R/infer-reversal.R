@@ -76,8 +76,9 @@ describe_reversal <- function(marks) {
 passes_reversal <- function(fit, table) {
   problem <- core_problem(fit)
   links <- locate_links(fit, table)
-  first <- match(table$start, fit$time)
-  last <- match(table$end, fit$time)
+  edges <- block_edges(fit, match(table$start, fit$time), match(table$end, fit$time))
+  first <- edges[, 1L]
+  last <- edges[, 2L]
   key <- paste(links$from, links$to, first, last)
   distinct <- which(!duplicated(key))
   passes <- vapply(distinct, function(i) {
@@ -90,7 +91,7 @@ passes_reversal <- function(fit, table) {
 
 #' A pair's regression at some times, as recorded and reversed
 #' @param link A row of `locate_links()`.
-#' @param times Indices into `fit$time`, in a run.
+#' @param times Indices into the predicted samples, in a run.
 #' @return Two matrices with a row for each trial within each time, and columns for the target, the
 #'   source, the target's terms and the source's. Rows are weighted by the target's noise, and are
 #'   zero in both where either has a gap.
@@ -99,10 +100,11 @@ both_directions <- function(fit, problem, link, times) {
   part <- fit$parts[[link$part]]
   skip <- part$skip
   trials <- problem$trials
-  noise <- noise_sd(part, link$target)
+  noise <- noise_sd(part, link$target)[, sample_blocks(fit), drop = FALSE]
+  unused <- predicted_samples(fit)[1L] - skip - 1L
   cells <- function(samples) rep((samples - 1L) * trials, each = trials) + seq_len(trials)
   regress <- function(samples) {
-    values <- problem$values[cells(samples), c(link$to, link$from)]
+    values <- problem$values[cells(samples + unused), c(link$to, link$from)]
     data <- core_regression(
       list(values = values, trials = trials),
       list(targets = 1:2, sources = 1:2, order = fit$order, skip = skip)
@@ -112,7 +114,7 @@ both_directions <- function(fit, problem, link, times) {
   }
   forwards <- times[1L]:(max(times) + skip)
   # The same samples are predicted from their future, as far as the trial's end allows.
-  backwards <- rev(forwards) + min(skip, length(fit$time) - max(times))
+  backwards <- rev(forwards) + min(skip, ncol(noise) - max(times))
   sides <- list(regress(forwards), regress(backwards)[cells(rev(seq_along(times))), , drop = FALSE])
   both <- rowSums(sides[[1L]] != 0) > 0 & rowSums(sides[[2L]] != 0) > 0
   lapply(sides, `*`, both)

@@ -70,7 +70,7 @@ residual_correlation <- function(fit) {
   residuals <- stats::residuals(fit)
   if (fit$noise == "varying") {
     levels <- vapply(fit$parts, function(part) part$factors$noise_level[, 1L], fit$time)
-    residuals <- residuals / as.vector(exp(levels))
+    residuals <- residuals / as.vector(exp(levels[sample_blocks(fit), ]))
   }
   residuals <- matrix(aperm(residuals, c(1L, 3L, 2L)), ncol = length(fit$channels))
   correlation <- stats::cov2cor(crossprod(stats::na.omit(residuals)))

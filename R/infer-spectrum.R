@@ -157,11 +157,12 @@ spectrum_settings <- function(fit, frequencies, measure, times, n_draws, level) 
   if (n_draws > 0L && n_draws < fewest) {
     abort_argument("n_draws", paste("0, or at least", fewest, "for a `level` of", level), n_draws)
   }
+  step <- time_step(fit)
   times <- check_number(
-    times %||% fit$time, fit$time[1L] - 0.5 / rate, max(fit$time) + 0.5 / rate,
+    times %||% fit$time, fit$time[1L] - step / 2, max(fit$time) + step / 2,
     size = NA, name = "times"
   )
-  nearest <- pmin(pmax(round((times - fit$time[1L]) * rate) + 1, 1), length(fit$time))
+  nearest <- pmin(pmax(round((times - fit$time[1L]) / step) + 1, 1), length(fit$time))
   list(
     measure = measure, code = match(measure, names(measure_names)), frequencies = frequencies,
     angles = 2 * pi * frequencies / rate, times = sort(unique(as.integer(nearest))),

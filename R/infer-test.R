@@ -16,6 +16,7 @@ test_options <- function(n_permutations, cluster_level, level, family, bands, ti
 #' @noRd
 fit_plan <- function(options, fit) {
   options$coarse <- is_sparse(fit)
+  options$block <- fit[["block"]]
   if (is.list(options$bands)) {
     return(named_band_plan(options, fit))
   }
@@ -45,7 +46,10 @@ describe_plan <- function(plan) {
   scales <- plan$time_scales
   paste0(
     "formed at pointwise level ", plan$cluster_level,
-    if (!is.null(plan$stretch)) {
+    if (!is.null(plan[["block"]]) && !anyNA(scales)) {
+      seconds <- range(outer(scales, plan$stretch %||% 1)) * plan$block / plan$sampling_rate
+      paste(", on time scales of", paste(short_number(unique(seconds), 2L), collapse = " to "), "s")
+    } else if (!is.null(plan$stretch)) {
       paste(", on time scales of", toString(scales / 10), "cycles of each band")
     } else if (!anyNA(scales)) {
       paste(", on time scales of", toString(scales), "samples")
@@ -99,7 +103,7 @@ describe_kept_response <- function(fit) {
       "link means that the mean response follows the course of this stimulus; anything else that",
       "is repeated with that course would give it too"
     )
-  } else if (!fit$remove_evoked) {
+  } else if (!fit$remove_evoked && (block_size(fit) == 1L || is_marked(fit$epochs))) {
     "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
   }
 }
@@ -132,3 +136,7 @@ describe_compared_repairs <- function(fits) {
     paste(unique(unlist(steps)), collapse = "; ")
   }
 }
+
+#' Whether something may have happened in a recording to which both channels respond
+#' @noRd
+is_marked <- function(x) NROW(x$events) > 0L || !is.null(x$condition)

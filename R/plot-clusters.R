@@ -121,7 +121,7 @@ cluster_view <- function(x, from, to, band, window, terms = NULL) {
   }
   list(
     links = links, channels = levels(droplevels(c(links$from, links$to))), bands = bands,
-    absent = setdiff(bands, x$bands), time = x$time[shown], step = 1 / x$sampling_rate,
+    absent = setdiff(bands, x$bands), time = x$time[shown], step = diff(x$time[1:2]),
     cells = cells, signed = signed, baseline = x$baseline, noun = "cluster",
     where = paste("in", paste(band %||% "any band", collapse = " or ")),
     tested = describe_test(x, terms),

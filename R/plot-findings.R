@@ -75,7 +75,7 @@ plot_findings <- function(result, from, to, window, events) {
   links <- result$clusters$links
   links <- link_rows(cbind(links, slice = map[["slices"]] %||% seq_len(nrow(links))), from, to)
   time <- result$fit$time[window_samples(result$fit$time, window)]
-  ends <- range(time) + c(-0.5, 0.5) / result$clusters$sampling_rate
+  ends <- range(time) + c(-0.5, 0.5) * time_step(result$fit)
   limits <- range(map$hz) * 2^(c(-1, 1) / 8)
   boxes <- finding_boxes(findings(result), links, ends, limits)
   many <- nrow(links) > 6L

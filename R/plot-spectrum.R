@@ -144,8 +144,8 @@ cluster_outlines <- function(clusters, table) {
   edges <- strsplit(sub("overall", "0-Inf", found$band), "[- ]")
   found$low <- pmax(vapply(edges, function(x) as.numeric(x[1L]), 0), min(table$frequency))
   found$high <- pmin(vapply(edges, function(x) as.numeric(x[2L]), 0), max(table$frequency))
-  found$start <- pmax(found$start - 0.5 / clusters$sampling_rate, min(table$time))
-  found$end <- pmin(found$end + 0.5 / clusters$sampling_rate, max(table$time))
+  found$start <- pmax(found$start - diff(clusters$time[1:2]) / 2, min(table$time))
+  found$end <- pmin(found$end + diff(clusters$time[1:2]) / 2, max(table$time))
   found <- found[found$low < found$high & found$start < found$end, ]
   outline <- function(overall, linetype) {
     ggplot2::geom_rect(

@@ -83,3 +83,23 @@ null_pair <- function(rats, n_trials, samples) {
   dimnames(values) <- list(NULL, c("y", "x"), NULL)
   as_epochs(values, frequency(rats[[1L]]), start = time(rats[[1L]])[samples[1L]])
 }
+
+#' Run `work` in a fresh R, and give its CPU seconds and its memory in GB: the process's peak, and
+#' the peak's rise. Linux only.
+in_fresh_process <- function(work, x) {
+  cluster <- parallel::makePSOCKcluster(1L)
+  on.exit(parallel::stopCluster(cluster))
+  measure <- function(work, x) {
+    library(msgranger)
+    options(msgranger.threads = 1L, msgranger.memory_limit = Inf)
+    peak <- function() {
+      status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
+      as.numeric(gsub("\\D", "", status[grep("^VmHWM", status)][1L]))[1L] * 1024 / 1e9
+    }
+    before <- peak()
+    time <- sum(system.time(suppressWarnings(work(x)))[1:2])
+    c(seconds = time, peak = peak(), rise = peak() - before)
+  }
+  environment(measure) <- globalenv()
+  parallel::clusterCall(cluster, measure, work, x)[[1L]]
+}

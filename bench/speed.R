@@ -16,26 +16,6 @@ seconds <- function(work, runs = 3L) {
   min(replicate(runs, system.time(suppressWarnings(work()), gcFirst = FALSE)[["elapsed"]]))
 }
 
-#' Run `work` in a fresh R, and give its seconds and its memory in GB: the process's peak, and the
-#' peak's rise. Linux only.
-in_fresh_process <- function(work, x) {
-  cluster <- parallel::makePSOCKcluster(1L)
-  on.exit(parallel::stopCluster(cluster))
-  measure <- function(work, x) {
-    library(msgranger)
-    options(msgranger.threads = 1L, msgranger.memory_limit = Inf)
-    peak <- function() {
-      status <- if (file.exists("/proc/self/status")) readLines("/proc/self/status")
-      as.numeric(gsub("\\D", "", status[grep("^VmHWM", status)][1L]))[1L] * 1024 / 1e9
-    }
-    before <- peak()
-    time <- system.time(suppressWarnings(work(x)))[["elapsed"]]
-    c(seconds = time, peak = peak(), rise = peak() - before)
-  }
-  environment(measure) <- globalenv()
-  parallel::clusterCall(cluster, measure, work, x)[[1L]]
-}
-
 print(pass_setting())
 passes <- benchmark_passes()
 passes[-(1:4)] <- signif(passes[-(1:4)], 3L)

@@ -72,6 +72,14 @@ and \code{B} predicts \code{C}, a lead of \code{A} over \code{C} that has no pre
 print-out counts such leads, and \verb{$leads} of the result has them all.
 }
 
+\section{Long recordings}{
+
+In one continuous trial of minutes, coupling that comes and goes has a row for each episode.
+Episodes that look alike share their frequencies and delay, and can share a p-value: it says that
+there is such coupling, and the episodes are estimates of when. They have no \code{begun_by}. See
+\code{\link[=vb_control]{vb_control()}} for what counts as long.
+}
+
 \section{Contrasts and groups}{
 
 \code{\link[=cluster_test]{cluster_test()}}, \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}} test bands. Their

@@ -9,7 +9,8 @@ vb_control(
   max_iterations = 1000,
   threads = getOption("msgranger.threads", 2L),
   method = c("accelerated", "plain"),
-  memory_limit = getOption("msgranger.memory_limit", 2)
+  memory_limit = getOption("msgranger.memory_limit", 2),
+  block_length = NULL
 )
 }
 \arguments{
@@ -26,6 +27,9 @@ pairs and permutations. The results do not depend on it.}
 
 \item{memory_limit}{Positive number, in GB. A fit that would need more is refused before it
 starts. \code{Inf} lifts the limit.}
+
+\item{block_length}{Number: in a long recording, the seconds over which the coefficients are held
+constant. \code{0} gives every sample its own. See the section below for the default.}
 }
 \value{
 An object of class \code{msgranger_control}, for the \code{control} argument of \code{\link[=fit_bss]{fit_bss()}}.
@@ -44,6 +48,17 @@ describes both.
 Work that lasts more than two seconds shows its progress in an interactive session, but not under
 knitr. Set \code{options(msgranger.progress = TRUE)} or \code{FALSE} to override that.
 }
+\section{Long recordings}{
+
+A recording of minutes has too many samples for each to have its own coefficients. So
+\code{\link[=msgranger]{msgranger()}} fits one of more than 10,000 samples, in at most four trials, in blocks of about
+0.2 s. They are longer if there would be more than 3,000 of them, and shorter if there would be
+fewer than 250. \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} and \code{\link[=select_order]{select_order()}} do the same only if they would
+otherwise exceed the \code{memory_limit}. The fit's times are then the centres of the blocks, and the
+\code{time_scales} of a test count blocks. The search for the order takes at most 300 blocks.
+No sample is averaged away, so all frequencies remain.
+}
+
 \examples{
 vb_control(threads = 1)
 vb_control(method = "plain", tolerance = 1e-2) # the paper's rule for order selection

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "core/frequency/episodes.h"
 #include "core/frequency/frequency_test.h"
 #include "core/frequency/intervals.h"
 #include "core/frequency/named_band.h"
@@ -41,7 +42,7 @@ Rcpp::List core_frequency_test(const Rcpp::List& linked, const Rcpp::List& searc
 // `runs` has for each link its significant clusters, the strongest first, as a matrix of frequency,
 // start and end. The result's columns are the number of an effect's run, its start, end and bound,
 // the places of its peak and its edges on the grid, its delay and its strength. With an empty
-// `scheme` there are no bounds.
+// `scheme`, or in a long recording, there are no bounds.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_effects(const Rcpp::List& linked, const Rcpp::List& search,
                         const Rcpp::List& scheme, const Rcpp::List& runs, double level,
@@ -62,9 +63,12 @@ Rcpp::List core_effects(const Rcpp::List& linked, const Rcpp::List& search,
   core::as_runner(runner).run(tables.size(), [&](std::size_t i, const core::Poll& poll) {
     if (clusters[i].empty()) return;
     const core::Innovations innovations = links.innovations(i, where);
-    const auto effects = core::find_effects(innovations, where, clusters[i], tolerance);
+    const bool is_long = innovations.link.block > 1;
+    const auto effects = is_long
+                             ? core::find_episodes(innovations, where, clusters[i], tolerance, poll)
+                             : core::find_effects(innovations, where, clusters[i], tolerance);
     core::Array bounds = core::Array::Constant(static_cast<core::Index>(effects.size()), NAN);
-    if (resamples)
+    if (resamples && !is_long)
       bounds = core::onset_bounds(innovations, where, effects, *resamples, level, poll);
     tables[i].resize(bounds.size(), 9);
     for (core::Index e = 0; e < bounds.size(); ++e) {

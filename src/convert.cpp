@@ -32,7 +32,8 @@ bool flag(const Rcpp::List& list, const char* name) {
 }
 
 Signals as_signals(const Rcpp::List& problem) {
-  return {view_matrix(problem["values"]), Rcpp::as<int>(problem["trials"])};
+  return {view_matrix(problem["values"]), Rcpp::as<int>(problem["trials"]),
+          problem.containsElementNamed("block") ? Rcpp::as<int>(problem["block"]) : 1};
 }
 
 ModelOptions as_options(const Rcpp::List& problem) {

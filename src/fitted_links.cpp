@@ -65,6 +65,7 @@ Equation FittedLinks::weigh(std::size_t i) const {
 
 Link FittedLinks::isolate_terms(Equation equation) const {
   Link link = isolate_link(std::move(equation), options_.weight);
+  link.block = signals_.block;
   if (!units_.empty()) link.units.assign(units_.end() - link.residuals.size(), units_.end());
   return link;
 }

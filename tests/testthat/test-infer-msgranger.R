@@ -96,10 +96,8 @@ test_that("pooled conditions are reported", {
 test_that("an uncut recording is pointed out before the search", {
   withr::local_seed(1)
   marked <- noise_epochs(trials = 1L, events = data.frame(time = c(0.5, 1), label = "a"))
-  for (x in list(marked, noise_epochs(20000L, trials = 1L))) {
-    first <- tryCatch(msgranger(x), condition = identity)
-    expect_s3_class(first, "msgranger_message_uncut")
-  }
+  expect_s3_class(tryCatch(msgranger(marked), condition = identity), "msgranger_message_uncut")
+  expect_false(is_uncut(new_setup(noise_epochs(20000L, trials = 1L))))
   expect_false(is_uncut(new_setup(as_epochs(marked, condition = "a"))))
 })
 

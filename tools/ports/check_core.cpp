@@ -178,8 +178,8 @@ void analyse(std::ostream& out) {
   write("path", fit.mean);
   write("variance", fit.variance);
 
-  const std::vector<int> tested{4, 5, 6, 7};
-  const Link link = isolate_link(data, options, fit.factors, 0, tested);
+  const Equation equation = weigh_equation(data, options, fit.factors, 0, {4, 5, 6, 7});
+  const Link link = isolate_link(equation, options.weight);
   const Poll poll = [] {};
   const TestPlan plan{{{0, 4}, {0, 2}}, Array::LinSpaced(2, 6, 3), Array::LinSpaced(2, 3, 10)};
   Resamples resamples;
@@ -200,8 +200,7 @@ void analyse(std::ostream& out) {
 
   const Search search{Array::LinSpaced(4, 0.05, 0.35), 8};
   const Innovations innovations =
-      find_innovations(link, weigh_equation(data, options, fit.factors, 0, tested),
-                       values.rowwise().reverse(), search);
+      find_innovations(link, equation, values.rowwise().reverse(), search);
   const FrequencyTest in_hz =
       test_frequencies(innovations, search, {{0, 1, 2, 3}, 3.2, 4}, resamples, poll);
   write("strength", in_hz.strength);

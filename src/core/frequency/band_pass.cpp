@@ -39,6 +39,18 @@ Matrix BandPass::terms(const Vector& series, Index trials) const {
     const double sine = std::sin(angle);
     const double last_cosine = std::cos(angle * length);
     const double last_sine = std::sin(angle * length);
+    if (trials == 1) {  // the same in plain numbers, since arrays of one are mostly overhead
+      double x = 0, y = 0;
+      for (Index at = 1; at < series.size(); ++at) {
+        const double leaving = at > lags_ ? series(at - lags_ - 1) : 0;
+        const double next = cosine * x - (sine * y - (series(at - 1) - last_cosine * leaving));
+        y = sine * x + (cosine * y - last_sine * leaving);
+        x = next;
+        result(at, 0) += weight * x;
+        result(at, 1) += weight * y;
+      }
+      continue;
+    }
     real.setZero();
     imaginary.setZero();
     for (Index at = trials; at < series.size(); at += trials) {

@@ -1,5 +1,6 @@
 #include "core/frequency/block_resampler.h"
 
+#include "core/frequency/stretches.h"
 #include "core/linalg/dense.h"
 
 namespace msgranger {
@@ -24,6 +25,16 @@ Matrix surrogate_sums(const Matrix& residuals, Index trials, const DelayedTerms&
 Matrix score_totals(const Link& link, const Vector& noise, const MatrixView& terms, Index delay) {
   const Index trials = link.trials;
   Matrix sums = Matrix::Zero(3, link.times());
+  if (trials == 1) {  // sums of one value each would be mostly overhead
+    const Index size = std::max<Index>(link.times() - delay, 0);
+    const auto before = terms.topRows(size).array();
+    for (Index i = 0; i < 2; ++i) {
+      sums.row(i).tail(size) = link.residuals.tail(size).array() * before.col(i);
+    }
+    sums.row(2).tail(size) =
+        noise.tail(size).array() * (before.col(0).square() + before.col(1).square()) / 2;
+    return sums;
+  }
   for (Index t = delay; t < link.times(); ++t) {
     const auto cosine = terms.col(0).segment((t - delay) * trials, trials);
     const auto sine = terms.col(1).segment((t - delay) * trials, trials);
@@ -53,11 +64,16 @@ void BlockResampler::run(const std::vector<DelayedTerms>& sets, const Poll& poll
   if (schemes_.empty()) {
     std::vector<Matrix> scores;
     scores.reserve(sets.size());
-    for (const auto& [terms, delay, blocks] : sets) {
-      scores.push_back(block_scores(link_.residuals, terms, delay, blocks, link_.units));
+    for (const auto& [terms, delay, blocks, stretch] : sets) {
+      scores.push_back(stretch > 0
+                           ? stretch_scores(link_.residuals, terms, delay, {blocks.times, stretch})
+                           : block_scores(link_.residuals, terms, delay, blocks, link_.units));
     }
     Matrix signs = Matrix::Zero(kBatch, flips_.signs.cols());
-    Draw draw{0, 0, Batch::Zero(), [&](std::size_t i) { return product(signs, scores[i]); }};
+    Draw draw{0, 0, Batch::Zero(), [&](std::size_t i) {
+                if (sets[i].stretch == 0) return product(signs, scores[i]);
+                return flip_stretches(signs, scores[i], sets[i].blocks.size / sets[i].stretch);
+              }};
     for (; draw.first < flips_.signs.rows(); draw.first += kBatch) {
       poll();
       const Index size = std::min(kBatch, flips_.signs.rows() - draw.first);

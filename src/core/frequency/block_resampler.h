@@ -22,6 +22,7 @@ struct DelayedTerms {
   MatrixView terms;  // nN x 2
   Index delay;
   Blocks blocks;
+  Index stretch = 0;  // in a long recording, the samples that share a sign; it divides a block
 };
 
 // 3 x n: at each time the observed scores of two terms, and the variance of each. `noise` is the

@@ -9,10 +9,16 @@ constexpr Index kPooled = 3;  // the blocks of one scale in a block of the next
 
 }  // namespace
 
-std::vector<Blocks> time_scales(double frequency, Index times) {
-  std::vector<Blocks> scales{{times, std::max<Index>(std::lround(2 / (3 * frequency)), 2)}};
-  while (scales.back().count() > kPooled) scales.push_back({times, scales.back().size * kPooled});
+std::vector<Blocks> scales_from(Blocks finest) {
+  std::vector<Blocks> scales{finest};
+  while (scales.back().count() > kPooled) {
+    scales.push_back({finest.times, scales.back().size * kPooled});
+  }
   return scales;
+}
+
+std::vector<Blocks> time_scales(double frequency, Index times) {
+  return scales_from({times, std::max<Index>(std::lround(2 / (3 * frequency)), 2)});
 }
 
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
@@ -20,6 +26,17 @@ Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index dela
   const Index trials = residuals.size() / blocks.times;
   const Index width = terms.cols();
   Matrix sums = Matrix::Zero(trials, width * blocks.count());
+  if (trials == 1) {  // a block's samples then lie side by side
+    for (Index block = delay / blocks.size; block < blocks.count(); ++block) {
+      const Index start = std::max(block * blocks.size, delay);
+      const Index size = std::min((block + 1) * blocks.size, blocks.times) - start;
+      for (Index i = 0; i < width && size > 0; ++i) {
+        sums(block * width + i) =
+            residuals.segment(start, size).dot(terms.col(i).segment(start - delay, size));
+      }
+    }
+    return sums;
+  }
   for (Index t = delay; t < blocks.times; ++t) {
     const auto now = residuals.segment(t * trials, trials);
     for (Index i = 0; i < width; ++i) {
@@ -37,15 +54,22 @@ Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index dela
 
 Matrix sum_blocks(const MatrixView& values, const Blocks& blocks) {
   Matrix sums = Matrix::Zero(values.rows(), blocks.count());
-  for (Index t = 0; t < blocks.times; ++t) sums.col(t / blocks.size) += values.col(t);
+  for (Index block = 0; block < sums.cols(); ++block) {
+    const Span span = blocks.span(block);
+    for (Index row = 0; row < sums.rows(); ++row) {
+      sums(row, block) = values.row(row).segment(span.start, span.size).sum();
+    }
+  }
   return sums;
 }
 
 Matrix pool_blocks(const Matrix& sums, Index width) {
   const Index count = sums.cols() / width;
   Matrix pooled = Matrix::Zero(sums.rows(), width * Blocks{count, kPooled}.count());
+  const Index size = sums.rows() * width;
   for (Index block = 0; block < count; ++block) {
-    pooled.middleCols(block / kPooled * width, width) += sums.middleCols(block * width, width);
+    Vector::Map(pooled.data() + block / kPooled * size, size) +=
+        Vector::Map(sums.data() + block * size, size);
   }
   return pooled;
 }

@@ -22,8 +22,10 @@ struct Blocks {
   Span span(Index block) const { return {block * size, std::min(size, times - block * size)}; }
 };
 
-// From blocks of two thirds of a cycle, each scale three times the last, to one that smooths over
-// all the times. `frequency` is in cycles a sample.
+// Each scale three times the last, up to one that smooths over all the times.
+std::vector<Blocks> scales_from(Blocks finest);
+
+// Those from blocks of two thirds of a cycle. `frequency` is in cycles a sample.
 std::vector<Blocks> time_scales(double frequency, Index times);
 
 // Each trial's sums of `residuals` times the `terms`, nN x width, of `delay` samples before.

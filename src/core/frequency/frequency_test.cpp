@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "core/frequency/band_pass.h"
+#include "core/frequency/stretches.h"
 #include "core/linalg/dense.h"
 
 namespace msgranger {
@@ -13,9 +14,12 @@ namespace {
 // One frequency's copies, and the time scales at which each is tested.
 class FrequencyScan {
  public:
-  FrequencyScan(double frequency, Index times) : scales_(time_scales(frequency, times)) {
-    copies_.resize(scales_.size());
-  }
+  FrequencyScan(double frequency, const Link& link)
+      : stretch_(link.block > 1 ? stretch_length(frequency) : 0),
+        scales_(link.block > 1 ? stretch_scales(frequency, link.times(), link.block)
+                               : time_scales(frequency, link.times())),
+        grain_(link.block > 1 ? scales_[0].size : 1),
+        copies_(scales_.size()) {}
 
   // `variance` is the last row of the copy's totals.
   void add(const MatrixView& terms, Index delay, const Matrix& variance,
@@ -24,7 +28,7 @@ class FrequencyScan {
     std::size_t scale = 0;
     while (scale + 1 < scales_.size() && 2 * scales_[scale].size < delay) ++scale;
     Window& window = windows_.emplace_back(Window{sets.size(), scale, {}});
-    sets.push_back({terms, delay, scales_[scale]});
+    sets.push_back({terms, delay, scales_[scale], stretch_});
     Matrix sums = sum_blocks(variance, scales_[scale]);
     for (; scale < scales_.size(); ++scale, sums = pool_blocks(sums, 1)) {
       const Array smoothed = smooth_blocks(sums, 1, kSide * kSide).row(0);
@@ -35,7 +39,7 @@ class FrequencyScan {
 
   ResampledTest empty_test(double threshold, const std::vector<Index>& counts) const {
     const auto scales = static_cast<Index>(scales_.size());
-    ResampledTest test{Matrix(scales_[0].times, scales), Array::Constant(1, threshold), {}};
+    ResampledTest test{Matrix(in_grains(0).times, scales), Array::Constant(1, threshold), {}};
     for (const Index count : counts) test.null_masses.emplace_back(count, scales);
     return test;
   }
@@ -54,13 +58,23 @@ class FrequencyScan {
       }
     }
     for (std::size_t scale = 0; scale < scales_.size(); ++scale) {
-      BlockScan scan(scales_[scale], test.thresholds(0));
+      BlockScan scan(in_grains(scale), test.thresholds(0));
       for (Index block = 0; block < best[scale].cols(); ++block) scan.step(best[scale].col(block));
       scan.record(draw.first, static_cast<Index>(scale), draw.scheme, test);
     }
   }
 
+  // Counts a cluster's edges in samples.
+  void place(Cluster& cluster) const {
+    cluster.start *= grain_;
+    cluster.end = std::min((cluster.end + 1) * grain_, scales_[0].times) - 1;
+  }
+
  private:
+  Blocks in_grains(std::size_t scale) const {
+    return {Blocks{scales_[0].times, grain_}.count(), scales_[scale].size / grain_};
+  }
+
   struct Window {
     std::size_t set;
     std::size_t first_scale;
@@ -85,7 +99,9 @@ class FrequencyScan {
     }
   }
 
+  Index stretch_;
   std::vector<Blocks> scales_;
+  Index grain_;  // the samples in one time of the test, so that a long one keeps few statistics
   std::vector<std::size_t> copies_;  // at each scale
   std::vector<Window> windows_;
 };
@@ -98,8 +114,9 @@ class StrengthCourse {
       : blocks_(blocks), best_(Array::Constant(blocks.count(), -1)), strength_(best_ * 0) {
     // The window is wide enough to hold a cycle, and to keep the noise low with few trials.
     const double cycles = std::max(0.5, 15.0 / static_cast<double>(link.trials));
+    const double parts = link.block > 1 ? 1000 : 60;
     const double width =
-        std::max(cycles / frequency, static_cast<double>(blocks.times) / 60) / blocks.size;
+        std::max(cycles / frequency, static_cast<double>(blocks.times) / parts) / blocks.size;
     const Array places = Array::LinSpaced(blocks.count(), 0, blocks.count() - 1) / width;
     window_.resize(places.size(), places.size());
     for (Index i = 0; i < places.size(); ++i) {
@@ -177,7 +194,7 @@ FrequencyTest test_frequencies(const Innovations& innovations, const Search& sea
     const double frequency = search.frequencies(f);
     const auto pair = terms.middleCols(2 * f, 2);
     const bool tested = std::binary_search(plan.tested.begin(), plan.tested.end(), f);
-    if (tested) scans.emplace_back(frequency, link.times());
+    if (tested) scans.emplace_back(frequency, link);
     StrengthCourse course(link, frequency, shown,
                           pair.squaredNorm() / before.segment(2 * f, 2).sum());
     const std::vector<Index> delays = copy_delays(frequency, search.reach);
@@ -192,7 +209,9 @@ FrequencyTest test_frequencies(const Innovations& innovations, const Search& sea
   resampler.run(sets, poll, [&](const BlockResampler::Draw& draw) {
     for (std::size_t f = 0; f < scans.size(); ++f) scans[f].scan(draw, tests[f]);
   });
-  return {score_frequencies(tests), strength};
+  ScoredClusters scored = score_frequencies(tests);
+  for (Cluster& cluster : scored.clusters) scans[cluster.band].place(cluster);
+  return {scored, strength};
 }
 
 }  // namespace msgranger

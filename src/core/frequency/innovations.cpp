@@ -135,6 +135,7 @@ Vector Innovations::filtered(const Vector& weights) const {
 
 Innovations find_innovations(Link link, const Equation& equation, const Matrix& channels,
                              const Search& search) {
+  link.trials /= link.block;  // every sample has its own time here
   const Vector& scale = equation.scale;
   const Matrix recorded = channels.array().isNaN().select(0, channels);
   Matrix errors = recorded.bottomRows(scale.size()).transpose() * scale.asDiagonal();

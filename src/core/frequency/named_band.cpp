@@ -64,6 +64,7 @@ Matrix band_filters(double low, double high, Index most_lags) {
 
 Link band_link(const Innovations& innovations, const Matrix& filters) {
   Link link = innovations.link;
+  link.trials *= link.block;
   link.regressors = band_terms(innovations, filters);
   remove_nuisance_fit(innovations, link.regressors);
   link.to_terms = whitener(link.regressors.transpose(), link.trials);

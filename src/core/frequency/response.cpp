@@ -48,7 +48,9 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
                  .cwiseProduct(innovations.source.segment(start - lag * trials, size));
     variances_(lag - 1) = scores.matrix().squaredNorm();
     auto sums = by_trial.col(lag - 1);
-    if (units.empty()) {
+    if (trials == 1) {
+      sums(0) = scores.sum();
+    } else if (units.empty()) {
       for (Index at = 0; at < size; at += trials) sums += scores.segment(at, trials);
     } else {
       for (Index at = 0; at < size; ++at) sums(units[start + at]) += scores(at);
@@ -95,7 +97,7 @@ Response::Response(const Innovations& innovations, const Vector& residuals, Span
   amplitudes_ = shares_.max(0).sqrt();
 }
 
-Peak Response::peak(Index frequency) const {
+Peak Response::peak(Index frequency, double least) const {
   const Index last = shares_.size() - 1;
   // An edge moves outwards for as long as that adds evidence of more than half the peak's share.
   const auto edge = [&](Index top, Index step) {
@@ -114,7 +116,7 @@ Peak Response::peak(Index frequency) const {
   };
 
   // Low frequencies are the noisiest, so the climb goes by a lower limit until it is nearly there.
-  const Array assured = amplitudes_ - errors_;
+  const Array assured = (statistics_ < least).select(-1, amplitudes_ - errors_);
   Index top = frequency;
   for (Index before = -1; top != before;) {
     before = top;

@@ -22,8 +22,9 @@ class Response {
   Response(const Innovations& innovations, const Vector& residuals, Span times,
            const Search& search);
 
-  // The peak that a frequency belongs to.
-  Peak peak(Index frequency) const;
+  // The peak that a frequency belongs to. The climb to it avoids frequencies whose chi-squared
+  // statistic is below `least`.
+  Peak peak(Index frequency, double least = 0) const;
   // Whether a frequency belongs to another peak than the one at `top`.
   bool stands_apart(Index frequency, Index top) const;
   // The mean Granger causality of some frequencies, in nats.

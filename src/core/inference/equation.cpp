@@ -18,7 +18,7 @@ Array marginal_precision(const Regression& data, const NoiseFactors& noise, Inde
   Eigen::Map<Eigen::ArrayXXd> by_trial(precision.data(), data.trials, data.times());
   Matrix covariance;
   for (Index j = 0; j < data.trials; ++j) {
-    covariance = noise.precision.middleCols(j * d, d);
+    covariance = noise.precision.middleCols(j % (data.trials / data.block) * d, d);
     invert_positive(covariance);
     by_trial.row(j) /= covariance(target, target);
   }

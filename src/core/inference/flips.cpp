@@ -10,6 +10,17 @@ namespace msgranger {
 Matrix trial_scores(const Link& link) {
   const Index trials = link.trials;
   const Index terms = link.regressors.cols();
+  if (link.block > 1) {
+    Matrix scores = Matrix::Zero(kStretchSigns, terms * link.times());
+    for (Index t = 0; t < link.times(); ++t) {
+      for (Index i = 0; i < terms; ++i) {
+        scores(t % kStretchSigns, t * terms + i) =
+            link.residuals.segment(t * trials, trials)
+                .dot(link.regressors.col(i).segment(t * trials, trials));
+      }
+    }
+    return scores;
+  }
   Matrix scores(trials, terms * link.times());
   if (!link.units.empty()) {
     scores.setZero();

@@ -14,7 +14,11 @@ struct Flips {
   Array factors;  // what each resample's statistics are multiplied by
 };
 
-// N x Pn: the scores of each trial, or of each of the link's units, as rows for a LinkSmoother.
+// The signs in one flip of a long recording. Its stretches take them in turn, over and over.
+constexpr Index kStretchSigns = 64;
+
+// N x Pn: the scores of each trial, or of each of the link's units, as rows for a LinkSmoother. A
+// link in blocks has kStretchSigns rows, and each block is a stretch.
 Matrix trial_scores(const Link& link);
 
 // The smoothed path is linear in the scores, so one solve for each trial gives every flip. The

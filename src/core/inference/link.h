@@ -22,6 +22,8 @@ struct Link {
   // The row of trial_scores() that each observation goes to, so that a sample which several trials
   // share is flipped as one. Empty if every observation goes to its own trial's row.
   std::vector<int> units;
+  // As in a Regression. With blocks it is stretches of time that are flipped, and not trials.
+  Index block = 1;
 
   Index times() const { return residuals.size() / trials; }
   // Zero at the times without an observation, and positive at the others.

@@ -24,7 +24,8 @@ void mark_gaps(const Vector& values, Index trials, Index skip, Array& present) {
   for (Index row = 0; row < values.size(); ++row) {
     Index& run = complete[row % trials];
     run = std::isnan(values(row)) ? 0 : run + 1;
-    if (row >= skip * trials && run <= skip) present(row - skip * trials) = 0;
+    const Index observation = row - (values.size() - present.size());
+    if (observation >= 0 && run <= skip) present(observation) = 0;
   }
 }
 
@@ -72,10 +73,13 @@ Matrix basis_filters(const std::vector<int>& order) {
 
 Regression make_regression(const Signals& signals, const Design& design) {
   const Index trials = signals.trials;
-  const Index rows = signals.values.rows() - design.skip * trials;
+  const Index samples = signals.values.rows() / trials;
+  const Index first = design.skip + (samples - design.skip) % signals.block;
+  const Index rows = (samples - first) * trials;
   const Index terms = design.filters.rows();
   Regression data;
-  data.trials = trials;
+  data.trials = trials * signals.block;
+  data.block = signals.block;
   data.terms = terms;
   data.present = Array::Ones(rows);
   data.regressors = Matrix::Zero(rows, terms * static_cast<Index>(design.sources.size()));
@@ -89,7 +93,7 @@ Regression make_regression(const Signals& signals, const Design& design) {
       for (Index lag = 1; lag <= design.filters.cols(); ++lag) {
         const double tap = design.filters(term, lag - 1);
         if (tap == 0) continue;
-        data.regressors.col(column) += tap * values.segment((design.skip - lag) * trials, rows);
+        data.regressors.col(column) += tap * values.segment((first - lag) * trials, rows);
       }
     }
   }

@@ -20,6 +20,7 @@ Matrix basis_filters(const std::vector<int>& order);
 struct Signals {
   MatrixView values;  // a column for each channel, row t * trials + j; NaN where missing
   Index trials;
+  Index block = 1;  // how many samples in a row share their coefficients
 };
 
 // Regressor s * terms + p is filter p applied to the past of sources[s].
@@ -32,6 +33,7 @@ struct Design {
   std::vector<int> trial_order;
 };
 
+// The first samples are left out as far as they do not fill a block.
 Regression make_regression(const Signals& signals, const Design& design);
 
 }  // namespace msgranger

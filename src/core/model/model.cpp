@@ -64,7 +64,7 @@ double Model::evaluate(const Vector& point, Vector& gradient, const CovarianceVi
   Vector by_state;
   Vector by_noise;
   const double value = entropy + state_.bound(state_factors_, by_state) +
-                       noise_.bound(path_->residual_moments, by_noise);
+                       noise_.bound(noise_.sum_in_blocks(path_->residual_moments), by_noise);
   gradient = join(by_state, by_noise);
   return value;
 }
@@ -86,7 +86,7 @@ double Model::longest(const Vector& step) const {
 }
 
 Vector Model::update() {
-  const Matrix& moments = path_->residual_moments;
+  const Matrix& moments = noise_.sum_in_blocks(path_->residual_moments);
   Ascent noise;
   noise.point = noise_.pack(noise_.update_precisions(moments));
   if (options_.varying_noise) {

@@ -32,12 +32,13 @@ NoiseModel::NoiseModel(const Regression& data, const Priors& priors, bool varyin
       varying_(varying),
       weight_(weight),
       targets_(data.targets.cols()),
-      trials_(data.trials),
+      trials_(data.trials / data.block),
       times_(data.times()),
       level_steps_(static_cast<double>(times_ - 1), priors.level_scale) {
   const auto d = static_cast<double>(targets_);
   const double prior_df = priors.noise_df + d - 1;
-  const Eigen::Map<const Matrix> present(data.present.data(), trials_, times_);
+  const Matrix ones = data.present;
+  const Eigen::Map<const Matrix> present(sum_in_blocks(ones).data(), trials_, times_);
   time_counts_ = weight * present.colwise().sum();
   df_ = weight * present.rowwise().sum().array() + prior_df;
   auxiliary_shape_ = (1 + static_cast<double>(trials_) * prior_df) / 2;
@@ -122,11 +123,23 @@ Eigen::Map<const Matrix> NoiseModel::by_trial(const Matrix& values, Index pair) 
   return {values.col(pair).data(), trials_, times_};
 }
 
+const Matrix& NoiseModel::sum_in_blocks(const Matrix& values) {
+  if (data_.block == 1) return values;
+  sums_.resize(trials_ * times_, values.cols());
+  const Eigen::Map<const Matrix> samples(values.data(), trials_, values.size() / trials_);
+  Eigen::Map<Matrix> sums(sums_.data(), trials_, sums_.size() / trials_);
+  for (Index block = 0; block < sums.cols(); ++block) {
+    sums.col(block) = samples.middleCols(block * data_.block, data_.block).rowwise().sum();
+  }
+  return sums_;
+}
+
 void NoiseModel::fill_weights(Matrix& weights) const {
-  weights.resize(trials_ * times_, by_pair_.cols());
+  weights.resize(data_.trials * times_, by_pair_.cols());
+  const Matrix by_sample = by_pair_.replicate(data_.block, 1);
   for (Index pair = 0; pair < weights.cols(); ++pair) {
-    multiply_transposed(by_pair_.col(pair), rescaling_.col(pair),
-                        Eigen::Map<Matrix>(weights.col(pair).data(), trials_, times_));
+    multiply_transposed(by_sample.col(pair), rescaling_.col(pair),
+                        Eigen::Map<Matrix>(weights.col(pair).data(), data_.trials, times_));
     weights.col(pair).array() *= data_.present;
   }
 }

@@ -37,6 +37,9 @@ class NoiseModel {
 
   // The expected noise precision of every observation, as the smoother takes it.
   void fill_weights(Matrix& weights) const;
+  // Sums values of observations, within each trial, over the samples of a block. That is how the
+  // next two take the residual moments. The result is valid until the next call.
+  const Matrix& sum_in_blocks(const Matrix& values);
   double bound(const Matrix& moments, Vector& gradient) const;
   // The factors with every W_j at its optimum for these residual moments.
   NoiseFactors update_precisions(const Matrix& moments) const;
@@ -68,6 +71,7 @@ class NoiseModel {
   Matrix by_pair_;    // N x pairs: the W_j
   Matrix rescaling_;  // n x pairs: weight E[exp(-level_a - level_b)]
   std::vector<LevelSpread> spreads_;
+  Matrix sums_;
 };
 
 }  // namespace msgranger

@@ -19,6 +19,8 @@ struct Regression {
   Array present;      // nN: one, or zero where missing
   Index trials = 0;
   Index terms = 1;  // the regressors of one source
+  // The samples in one time. Each counts as a trial here, so there are trials / block real ones.
+  Index block = 1;
 
   Index times() const { return targets.rows() / trials; }
   Index coefficients() const { return targets.cols() * regressors.cols(); }

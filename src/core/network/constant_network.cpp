@@ -67,7 +67,7 @@ Matrix source_blocks(const MatrixView& values, Index terms, const std::vector<in
 }
 
 ConstantNetwork::ConstantNetwork(const Signals& signals, Design design, const Matrix& absent)
-    : trials_(signals.trials) {
+    : trials_(signals.trials * signals.block) {
   const Index d = signals.values.cols();
   const Index terms = design.filters.rows();
   const Index m = d * terms;
