@@ -18,11 +18,22 @@ choose_blocks <- function(setup, automatic = TRUE) {
   seconds <- setup$control[["block_length"]]
   size <- if (!is.null(seconds)) {
     check_block_length(seconds, setup)
-  } else if (automatic && samples > 1e4 && dim(setup$epochs$data)[3L] <= most_blocked_trials) {
-    max(round(min(0.2 * rate, samples / 250)), ceiling(samples / 3000))
+  } else if (automatic && dim(setup$epochs$data)[3L] <= most_blocked_trials) {
+    default_block(samples, rate, if (is_sparse(setup)) dim(setup$epochs$data)[2L] else 0L)
   }
   if (isTRUE(size > 1)) setup$block <- as.integer(size)
   setup
+}
+
+#' @param network Whole number: the channels of a sparse model, or zero. In a large one, few trials
+#'   cannot tell what thousands of links do from sample to sample, and trying would take hours.
+#' @noRd
+default_block <- function(samples, rate, network) {
+  if (samples > 1e4) {
+    max(round(min(0.2 * rate, samples / 250)), ceiling(samples / 3000))
+  } else if (network > 8L && samples >= 1000L) {
+    samples %/% 100L
+  }
 }
 
 #' Longer blocks for a search, which makes many fits and needs no detail in time

@@ -43,6 +43,10 @@ write_result(rbind(
     chain <- from_series(x = x, z = z, y = ar_noise(100, 20, 0.6) + 0.6 * delayed(z, 1))
     judge(sparse_clusters(chain, 4), links_of(c("x", "z", "y"), c("z", "y"), c("x", "z")))
   }),
+  link_row("9 channels, one trial in blocks", 100L, function() {
+    network <- random_network(9, trials = 1, n = 2000, size = 0.3)
+    judge(findings(msgranger(network$epochs, order = 4)), network$links)
+  }),
   link_row("region, no link", 400L, function() by_region(0)),
   link_row("region, with its link", 200L, function() by_region(0.16))
 ), "network-error")

@@ -56,6 +56,7 @@ A recording of minutes has too many samples for each to have its own coefficient
 fewer than 250. \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} and \code{\link[=select_order]{select_order()}} do the same only if they would
 otherwise exceed the \code{memory_limit}. The fit's times are then the centres of the blocks, and the
 \code{time_scales} of a test count blocks. The search for the order takes at most 300 blocks.
+A sparse model of more than eight channels gets 100 blocks from 1,000 samples on.
 No sample is averaged away, so all frequencies remain.
 }
 
