@@ -4,41 +4,54 @@
 #include <vector>
 
 namespace msgranger {
+namespace {
 
-Index middle_scale(const TestPlan& plan) {
-  const Array& scales = plan.time_scales;
-  Index middle = 0;
-  while ((scales < scales(middle)).count() != scales.size() / 2) ++middle;
-  return middle;
-}
+struct Candidate {
+  Cluster cluster;
+  Vector statistic;
+  double bonus;
+};
 
-void add_gain(ScoredClusters& general, const ScoredClusters& gain, Index band) {
-  // Scores have exponential tails, so this gives a gain five times another test's share of error.
-  constexpr double kLead = 1.6;
-  for (std::size_t s = 0; s < general.null_scores.size(); ++s) {
-    general.null_scores[s] =
-        general.null_scores[s].array().max(gain.null_scores[s].array() + kLead);
-  }
-  struct Candidate {
-    Cluster cluster;
-    Vector statistic;
-  };
+}  // namespace
+
+void add_gains(ScoredClusters& general, Index band, const TestPlan& plan, Index present,
+               const std::function<ScoredClusters(const Array&)>& test) {
   std::vector<Candidate> candidates;
   for (const Cluster& cluster : general.clusters) {
     const auto statistic = general.statistic.col(cluster.band);
-    candidates.push_back({cluster, statistic.segment(cluster.start, cluster.size())});
+    candidates.push_back({cluster, statistic.segment(cluster.start, cluster.size()), 0});
   }
-  for (Cluster cluster : gain.clusters) {
-    cluster.band = band;
-    cluster.scores += kLead;
-    candidates.push_back({cluster, gain.statistic.col(0).segment(cluster.start, cluster.size())});
-  }
-  std::stable_sort(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
-    return a.cluster.scores.minCoeff() > b.cluster.scores.minCoeff();
-  });
+  const auto add = [&](const ScoredClusters& gain, double bonus) {
+    for (std::size_t s = 0; s < general.null_scores.size(); ++s) {
+      general.null_scores[s] =
+          general.null_scores[s].array().max(gain.null_scores[s].array() + bonus);
+    }
+    for (Cluster cluster : gain.clusters) {
+      cluster.band = band;
+      cluster.scores += bonus;
+      const auto statistic = gain.statistic.col(0).segment(cluster.start, cluster.size());
+      candidates.push_back({cluster, statistic, bonus});
+    }
+  };
+  const auto times = static_cast<double>(general.statistic.rows());
+  // Scores have exponential tails, so a bonus b gives a test exp(b) times another's share of the
+  // error. A brief coupling marks the window to look in, whereas a lasting one leaves it open.
+  const double open = std::max(1.5 * static_cast<double>(present) / times - 0.5, 0.0);
+  add(test(Array::Constant(1, 3 * times)), 3.4 - 1.9 * open);
+  if (plan.time_scales.minCoeff() < times) add(test(plan.time_scales), 0.7 + 0.9 * open);
+
+  // Among clusters that are beyond doubt the bonus is no guide: it would favour the vaguest.
+  const Vector& null_scores = general.null_scores[0];
+  const double sure = null_scores.tail(null_scores.size() - 1).maxCoeff() + 2;
+  const auto rank = [&](const Candidate& candidate) {
+    const double score = candidate.cluster.scores.minCoeff();
+    return std::max(std::min(score, sure), score - candidate.bonus);
+  };
+  std::stable_sort(candidates.begin(), candidates.end(),
+                   [&](const auto& a, const auto& b) { return rank(a) > rank(b); });
   general.clusters.clear();
   general.statistic.setZero();
-  for (const auto& [cluster, statistic] : candidates) {
+  for (const auto& [cluster, statistic, bonus] : candidates) {
     auto shown = general.statistic.col(cluster.band).segment(cluster.start, cluster.size());
     if (shown.maxCoeff() > 0) continue;
     shown = statistic;

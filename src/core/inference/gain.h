@@ -5,16 +5,18 @@
 #ifndef MSGRANGER_CORE_INFERENCE_GAIN_H_
 #define MSGRANGER_CORE_INFERENCE_GAIN_H_
 
+#include <functional>
+
 #include "core/inference/clusters.h"
 #include "core/inference/scan.h"
 
 namespace msgranger {
 
-// Which of a plan's time scales is the median. The average coupling is estimated at that one.
-Index middle_scale(const TestPlan& plan);
-
-// Joins the gain's clusters, which are of one band, to those of `band` in the general test.
-void add_gain(ScoredClusters& general, const ScoredClusters& gain, Index band);
+// Adds the tests of a gain to `band` of the general test. `test` gives the clusters of one band at
+// some time scales. One gain holds at all the `present` times that have coupling, and the others
+// change at the plan's time scales.
+void add_gains(ScoredClusters& general, Index band, const TestPlan& plan, Index present,
+               const std::function<ScoredClusters(const Array&)>& test);
 
 }  // namespace msgranger
 

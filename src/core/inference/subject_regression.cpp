@@ -24,30 +24,30 @@ struct AverageStrength {
       without_subject.col(t).setZero();
     }
     present = (course.array() > 0).count();
-    if (present > 0) course *= std::sqrt(static_cast<double>(present)) / course.norm();
+    if (present == 0) return;
+    course *= std::sqrt(static_cast<double>(present)) / course.norm();
+    const Array sums = own.cwiseProduct(without_subject).rowwise().sum();
+    evidence = sums.sum() / std::sqrt(sums.square().sum());
   }
 
   Index present = 0;  // times
   Matrix course;      // 1 x n, of mean square one over those times
   // Subjects x n. A subject's own error in it would make the noisier ones seem to have a gain.
   Matrix without_subject;
+  double evidence = 0;  // how well it predicts the subjects that were left out
 };
 
-// Rows x (n scales): each row's values as a smooth gain on the average.
-Matrix gains(const Matrix& values, const AverageStrength& average, const SubjectRows& rows,
-             const TestPlan& plan, Index band) {
-  const Index times = average.course.size();
-  const Index middle = middle_scale(plan);
-  Matrix result(values.rows(), times * plan.time_scales.size());
-  for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
-    // Values at a coarser scale would bring in the noise of times without coupling.
-    const Index from = plan.time_scales(scale) < plan.time_scales(middle) ? scale : middle;
+// Rows x (n scales): each row's values, of one test, as a smooth gain on the average.
+Matrix gains(Matrix values, const AverageStrength& average, const SubjectRows& rows,
+             const Array& scales) {
+  const Index times = values.cols();
+  for (Index i = 0; i < values.rows(); ++i) {
+    values.row(i).array() *= average.without_subject.row(rows.subjects[i]).array();
+  }
+  Matrix result = values.replicate(1, scales.size());
+  for (Index scale = 0; scale < scales.size(); ++scale) {
     auto own = result.middleCols(scale * times, times);
-    own = values.middleCols((from * plan.band_count() + band) * times, times);
-    for (Index i = 0; i < own.rows(); ++i) {
-      own.row(i).array() *= average.without_subject.row(rows.subjects[i]).array();
-    }
-    PathSolver(average.course, 1, random_walk(1, plan.time_scales(scale))).solve(own);
+    PathSolver(average.course, 1, random_walk(1, scales(scale))).solve(own);
     for (Index t = 0; t < times; ++t) {
       if (average.course(t) == 0) own.col(t).setZero();
     }
@@ -76,14 +76,24 @@ ScoredClusters regress_subjects(const std::vector<Matrix>& measures, const Subje
   ScoredClusters scored = test_measures(measures, term, plan, signs, poll);
   const Index times = measures[0].cols() / plan.tests();
   for (Index band = 0; band < gain_bands; ++band) {
-    const Index test = middle_scale(plan) * plan.band_count() + band;
-    const AverageStrength average(measures[0].middleCols(test * times, times), rows);
+    const auto at = [&](Index test) {
+      return AverageStrength(measures[0].middleCols(test * times, times), rows);
+    };
+    Index test = band;
+    for (Index other = band + plan.band_count(); other < plan.tests(); other += plan.band_count()) {
+      if (at(other).evidence > at(test).evidence) test = other;
+    }
+    const AverageStrength average = at(test);
     if (average.present == 0) continue;
-    std::vector<Matrix> along;
-    along.reserve(measures.size());
-    for (const Matrix& values : measures) along.push_back(gains(values, average, rows, plan, band));
-    const TestPlan one{{plan.bands[band]}, plan.thresholds.segment(band, 1), plan.time_scales};
-    add_gain(scored, test_measures(along, term, one, signs, poll), band);
+    add_gains(scored, band, plan, average.present, [&](const Array& scales) {
+      std::vector<Matrix> along;
+      along.reserve(measures.size());
+      for (const Matrix& values : measures) {
+        along.push_back(gains(values.middleCols(test * times, times), average, rows, scales));
+      }
+      const TestPlan one{{plan.bands[band]}, plan.thresholds.segment(band, 1), scales};
+      return test_measures(along, term, one, signs, poll);
+    });
   }
   return scored;
 }

@@ -1,6 +1,8 @@
 #include "core/inference/trial_regression.h"
 
+#include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "core/inference/gain.h"
 #include "core/linalg/dense.h"
@@ -24,40 +26,59 @@ Matrix fold_scores(const Link& link, const FoldedEquation& folded, const Array& 
 
 // The coupling that the trials have on average, at the times at which it is clearly there.
 struct AverageCoupling {
-  AverageCoupling(const FoldedEquation& folded, const DesignedEquation& designed,
-                  const TestPlan& plan, double presence) {
-    const Index terms = folded.tested_terms();
-    if (plan.bands[0].size < terms) return;
-    const Link link = make_link(designed.residual.first_terms(terms));
-    const TestPlan whole{{{0, terms}}, Array::Ones(1), plan.time_scales};
-    const Index scale = middle_scale(plan);
-    const LinkSmoother smoother(link, whole.bands, plan.time_scales(scale));
-    Matrix paths = fold_scores(link, folded, Array::Ones(link.trials));
-    smoother.solve(paths);
-
-    Matrix features(paths.rows(), terms);
-    Array statistic(link.times());
-    Matrix spread(1, link.times());
-    for (Index t = 0; t < link.times(); ++t) {
-      smoother.standardise(paths, t, features);
-      statistic(t) = features.colwise().sum().squaredNorm();
-      spread(t) = features.squaredNorm() - statistic(t) / static_cast<double>(paths.rows());
-    }
-    statistic *= whole.normalisers(spread, scale, link.information()).row(0).transpose().array();
-    present = (statistic > presence).count();
-    without_fold.setZero(paths.rows(), paths.cols());
-    for (Index t = 0; t < link.times(); ++t) {
-      if (statistic(t) <= presence) continue;
-      const Matrix own = product(paths.middleCols(t * terms, terms), link.to_terms);
-      without_fold.middleCols(t * terms, terms) =
-          (own.colwise().sum().replicate(own.rows(), 1) - own) * (1 - presence / statistic(t) / 2);
-    }
-  }
-
   Index present = 0;  // times
   // Folds x Pn. A fold's own error in it would make that fold seem to have a gain.
   Matrix without_fold;
+  double evidence = 0;  // how well it predicts the folds that were left out, as a z score
 };
+
+// `scores` are the link's fold_scores().
+AverageCoupling average_at(const Link& link, const Matrix& scores, double time_scale,
+                           double presence) {
+  const Index terms = link.regressors.cols();
+  const TestPlan whole{{{0, terms}}, Array::Ones(1), Array::Constant(1, time_scale)};
+  const LinkSmoother smoother(link, whole.bands, time_scale);
+  Matrix paths = scores;
+  smoother.solve(paths);
+
+  Matrix features(paths.rows(), terms);
+  Array statistic(link.times());
+  Matrix spread(1, link.times());
+  for (Index t = 0; t < link.times(); ++t) {
+    smoother.standardise(paths, t, features);
+    statistic(t) = features.colwise().sum().squaredNorm();
+    spread(t) = features.squaredNorm() - statistic(t) / static_cast<double>(paths.rows());
+  }
+  const Array information = link.information();
+  statistic *= whole.normalisers(spread, 0, information).row(0).transpose().array();
+
+  AverageCoupling average{(statistic > presence).count(), Matrix::Zero(paths.rows(), paths.cols())};
+  double variance = 0;
+  for (Index t = 0; t < link.times(); ++t) {
+    if (statistic(t) <= presence) continue;
+    const auto own = paths.middleCols(t * terms, terms);
+    const Matrix others =
+        (own.colwise().sum().replicate(own.rows(), 1) - own) * (1 - presence / statistic(t) / 2);
+    average.without_fold.middleCols(t * terms, terms) = product(others, link.to_terms);
+    average.evidence += others.cwiseProduct(scores.middleCols(t * terms, terms)).sum();
+    variance += others.squaredNorm() * information(t) / static_cast<double>(others.size());
+  }
+  if (variance > 0) average.evidence /= std::sqrt(variance);
+  return average;
+}
+
+// At the one of the plan's time scales that predicts best.
+AverageCoupling average_coupling(const Link& link, const FoldedEquation& folded,
+                                 const TestPlan& plan, double presence) {
+  AverageCoupling best;
+  if (plan.bands[0].size < link.regressors.cols()) return best;
+  const Matrix scores = fold_scores(link, folded, Array::Ones(link.trials));
+  for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
+    AverageCoupling average = average_at(link, scores, plan.time_scales(scale), presence);
+    if (average.evidence > best.evidence) best = std::move(average);
+  }
+  return best;
+}
 
 // A term's regressors along the average coupling: one for each of its `width` columns.
 ResidualEquation along(const ResidualEquation& term, Index width, const AverageCoupling& average,
@@ -86,11 +107,15 @@ Array leverages(const Matrix& columns, const Array& weights) {
 // other terms describe cancels however unequal the trials are.
 ResidualEquation isolate_term(const DesignedEquation& designed, const TrialTerm& term,
                               Index tested) {
-  constexpr double kSharedScale = 10;  // samples
   ResidualEquation own = designed.mixed(term.tested, tested);
   Matrix shared = designed.mixed_terms(term.others, designed.residual.terms() / designed.columns);
   shared = product(whitener(shared, own.trials), shared);
-  remove_path_fit(shared, own.trials, random_walk(shared.rows(), kSharedScale), own.values);
+  // What the fit misses of a changing coupling widens the flips, so it is as fine as it can be
+  // without taking more than this share of the degrees of freedom.
+  constexpr double kShare = 0.02;
+  const double columns = static_cast<double>(shared.rows()) / static_cast<double>(own.trials);
+  const double time_scale = std::clamp(columns / (2 * kShare), 1.0, 10.0);
+  remove_path_fit(shared, own.trials, random_walk(shared.rows(), time_scale), own.values);
   return own;
 }
 
@@ -101,11 +126,10 @@ std::vector<ScoredClusters> regress_trials(const FoldedEquation& link, const Tri
                                            const TestPlan& plan, double presence,
                                            const MatrixView& signs, const Poll& poll) {
   const DesignedEquation designed = apply_design(link, design, [](int /*fold*/) { return true; });
-  const AverageCoupling average(link, designed, plan, presence);
+  const Link pooled = make_link(designed.residual.first_terms(link.tested_terms()));
+  const AverageCoupling average = average_coupling(pooled, link, plan, presence);
   const Index trials = link.equation.trials;
-  const Vector squares = make_link(designed.residual.first_terms(link.tested_terms()))
-                             .regressors.rowwise()
-                             .squaredNorm();
+  const Vector squares = pooled.regressors.rowwise().squaredNorm();
   const Array information =
       Eigen::Map<const Matrix>(squares.data(), trials, squares.size() / trials).rowwise().sum();
 
@@ -130,9 +154,10 @@ std::vector<ScoredClusters> regress_trials(const FoldedEquation& link, const Tri
     const double stretch =
         std::sqrt(static_cast<double>(residual.times()) / static_cast<double>(average.present));
     const Index width = term.tested.cols();
-    const TestPlan gains{
-        {{0, width}}, Array::Constant(1, term.gain_threshold), plan.time_scales * stretch};
-    add_gain(scored, test(along(residual, width, average, link.folds), gains), 0);
+    const ResidualEquation gain = along(residual, width, average, link.folds);
+    add_gains(scored, 0, plan, average.present, [&](const Array& scales) {
+      return test(gain, {{{0, width}}, Array::Constant(1, term.gain_threshold), scales * stretch});
+    });
   }
   return results;
 }
