@@ -1,9 +1,27 @@
-#' Cut a recording into trials at its events
+#' Cut a recording into trials at its events, or into pieces of rest
 #'
 #' Each event gives a trial whose time 0 is the sample nearest to the event, and whose condition is
 #' the event's label. A trial is dropped, with a warning that gives its time, if its window leaves
 #' the recording, spans a `"boundary"` event, touches a stretch that the file marks as bad, or holds
 #' no data. Other gaps stay as `NA`.
+#'
+#' Windows may overlap, as they do when events come quickly. The epochs remember where each trial
+#' lay, and the tests allow for the samples that trials share.
+#'
+#' @section Resting recordings:
+#' With `length` in place of `window`, the recording is cut into pieces of that length, one after
+#' another. No piece spans a gap, a stretch that is marked bad, or a boundary, and what is left
+#' over before one is not used. If you also give `events`, each of them begins a condition, such as
+#' "eyes closed", that lasts until the next.
+#'
+#' Such pieces have no common time zero. So no evoked response is removed, coupling is taken to be
+#' the same throughout, and findings have no start or end. [msgranger()] gives a spectrum for each
+#' direction. [compare_conditions()], [regress_coupling()] and [group_test()] test bands of half an
+#' octave unless you name `bands`, and give the effect in each as `$spectrum`. The recordings of a
+#' group may differ in duration, but their pieces must have one length.
+#'
+#' Two seconds suit most questions. The lowest frequency that is searched has three cycles in a
+#' piece, and ten or more pieces give the best tests.
 #'
 #' @param x Epochs, from [read_epochs()] or [as_epochs()]; usually one continuous trial.
 #' @param events Where to cut:
@@ -16,17 +34,30 @@
 #' * `NULL`, for all of `x$events` but boundaries and bad marks.
 #' @param window Two numbers: the times of a trial's first and last samples, in seconds from the
 #'   event.
-#' @return Epochs with a trial for each event that was kept, and the events inside each trial.
-#'   Further columns of the events, such as a reaction time, become the trials' `metadata`.
+#' @param length Number: the length of a piece of rest, in seconds. Give it or `window`.
+#' @return Epochs with a trial for each piece, or for each event that was kept, and the events
+#'   inside each trial. Further columns of the events, such as a reaction time, become the trials'
+#'   `metadata`.
 #' @examples
 #' events <- data.frame(time = c(1, 2.5, 4, 5.5), label = c("face", "house", "face", "blink"))
 #' recording <- as_epochs(matrix(rnorm(1400), 700), sampling_rate = 100, events = events)
 #' cut_epochs(recording, c("face", "house"), window = c(-0.2, 0.8))
+#' cut_epochs(recording, length = 2)
 #' @export
-cut_epochs <- function(x, events = NULL, window) {
+cut_epochs <- function(x, events = NULL, window, length = NULL) {
   check_epochs(x)
-  if (missing(window)) {
-    abort("argument", "Give `window`, in seconds from each event, as in window = c(-0.2, 0.8).")
+  if (missing(window) == is.null(length)) {
+    abort(
+      "argument", "Give `window`, in seconds from each event, as in window = c(-0.2, 0.8), ",
+      "or for a resting recording the `length` of its pieces, as in length = 2; but not both."
+    )
+  }
+  if (!is.null(length)) {
+    samples <- piece_samples(length, x)
+    states <- if (!is.null(events)) cutting_events(x, events)
+    marks <- piece_marks(x, states, samples)
+    details <- if (!is.null(states)) take_rows(event_details(states), marks$row)
+    return(replace_fields(cut_at(x, marks, seq_len(samples) - 1L, details), resting = TRUE))
   }
   offsets <- window_offsets(window, x)
   marks <- cutting_events(x, events)
@@ -36,7 +67,16 @@ cut_epochs <- function(x, events = NULL, window) {
   moment <- pair_ids(marks$trial, marks$sample)
   marks <- marks[order(moment, label_blandness(marks$label, moment)), ]
   marks <- drop_faulty_cuts(marks, cutting_faults(x, marks, offsets))
-  details <- take_rows(details, marks$row)
+  trials <- cut_at(x, marks, offsets, take_rows(details, marks$row))
+  if (is_resting(x)) replace_fields(trials, resting = NULL) else trials
+}
+
+#' Make a trial at each mark
+#' @param marks Data frame: the `trial` and `sample` of each time 0, and its `label`.
+#' @param offsets Whole numbers: a trial's samples, counted from there.
+#' @param details Data frame with a row for each mark, or `NULL`.
+#' @noRd
+cut_at <- function(x, marks, offsets, details) {
   size <- c(length(offsets), dim(x$data)[2L], nrow(marks))
   check_allocation(size)
   data <- array(NA_real_, size, dimnames(x$data))

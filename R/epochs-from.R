@@ -71,7 +71,8 @@ as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims =
 #' @export
 as_epochs.msgranger_epochs <- function(x, sampling_rate = NULL, start = NULL, ...) {
   check_epochs(x)
-  epochs_from_parts(epochs_parts(x), sampling_rate, start, ...)
+  made <- epochs_from_parts(epochs_parts(x), sampling_rate, start, ...)
+  if (is_resting(x)) replace_fields(made, resting = TRUE) else made
 }
 
 epochs_parts <- function(x) {

@@ -46,6 +46,7 @@ print.msgranger_epochs <- function(x, ...) {
     Channels = enumerate(default_channels(x), 12L),
     `Bad channels` = if (!is.null(x$bad_channels)) enumerate(x$bad_channels, Inf),
     Triggers = if (length(x$triggers) > 0L) enumerate(x$triggers),
+    Rest = if (is_resting(x)) "the trials are pieces of a recording, without a common time zero",
     Conditions = if (!is.null(x$condition)) tally_labels(x$condition),
     Metadata = if (!is.null(x$metadata)) enumerate(names(x$metadata), 12L),
     Events = if (!is.null(x$events)) tally_labels(x$events$label),

@@ -79,7 +79,7 @@ remove_waves <- function(x) {
   if (length(fields) == 0L) {
     return(x)
   }
-  original <- lapply(all[fields], deviations, response_groups(x))
+  original <- lapply(all[fields], deviations, if (!is_resting(x)) response_groups(x))
   drifts <- find_drifts(original)
   hum <- remove_hum(if (is.null(drifts)) original else Map(`-`, original, drifts), x$sampling_rate)
   steps <- c(

@@ -44,9 +44,10 @@ group_means <- function(series, groups, weights = rep(1, ncol(series))) {
 }
 
 #' A series less its evoked responses, or with one trial less its mean; see `group_means()`
+#' @param groups The result of `response_groups()`, or `NULL` if there is no evoked response.
 #' @noRd
 deviations <- function(series, groups, ...) {
-  if (ncol(series) == 1L) {
+  if (ncol(series) == 1L || is.null(groups)) {
     return(series - mean(series, na.rm = TRUE))
   }
   series - group_means(series, groups, ...)[, groups]

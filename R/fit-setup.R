@@ -29,7 +29,7 @@ new_setup <- function(x, channels = NULL, priors = bss_priors(), noise = c("vary
   attr(setup$epochs, "recorded") <- NULL
   if (is_sparse(setup)) setup$absent <- absent_combinations(setup[["recorded"]] %||% setup$epochs)
   setup$epochs <- locate_trials(average_over_stimulus(setup$epochs))
-  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L &&
+  setup$remove_evoked <- remove_evoked && trial_count(setup) > 1L && !is_resting(x) &&
     length(stimulus_channels(setup$epochs)) == 0L
   # At a time when no trial has a spike, a varying noise level would fall to zero.
   if (any(vapply(channel_series(setup$epochs), is_discrete, TRUE))) setup$noise <- "constant"
@@ -57,6 +57,8 @@ prepare_setup <- function(setup, factor = NULL) {
 settle_setup <- function(setup) {
   if (is.null(setup[["problem"]]) && setup$remove_evoked) {
     setup$cleaned <- independent_trials(setup$epochs, setup[["response_design"]])
+  } else if (is.null(setup[["problem"]]) && is_resting(setup$epochs)) {
+    setup$cleaned <- quiet_pieces(setup$epochs)
   }
   keep_problem(setup)
 }
@@ -118,7 +120,8 @@ make_problem <- function(setup) {
   trials <- trial_count(setup)
   as_rows <- function(data) matrix(aperm(data, c(3L, 1L, 2L)), ncol = ncol(data))
   spread <- function(values) sqrt(colMeans(values^2, na.rm = TRUE))
-  values <- as_rows(setup$epochs$data)
+  # At rest, cleaning only makes gaps.
+  values <- as_rows((if (!setup$remove_evoked) setup[["cleaned"]]$data) %||% setup$epochs$data)
   if (setup$remove_evoked || setup$standardize) {
     values <- values - rep(colMeans(values, na.rm = TRUE), each = nrow(values))
   }

@@ -3,6 +3,8 @@
 fit_facts <- function(fit) {
   evoked <- if (fit$remove_evoked) {
     if (max(trial_groups(fit)) == 1L) "evoked response (the mean over trials) removed"
+  } else if (is_resting(fit$epochs)) {
+    "pieces of rest, which have no evoked response"
   } else if (length(stimulus_channels(fit$epochs)) > 0L) {
     "evoked response kept, since it is what the stimulus drives"
   } else if (trial_count(fit) == 1L) {

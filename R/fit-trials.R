@@ -53,6 +53,18 @@ independent_trials <- function(x, design = NULL) {
   }
 }
 
+#' Pieces of rest, less their brief artefacts; as `independent_trials()`, but without `groups`
+#' @noRd
+quiet_pieces <- function(x) {
+  series <- channel_series(x)
+  channels <- lapply(series, find_artefacts, rep(1L, ncol(series[[1L]])))
+  steps <- describe_artefacts(x, channels, loud = FALSE)
+  if (length(steps) > 0L) {
+    series <- Map(function(values, found) replace(values, found$brief, NA), series, channels)
+    list(data = series_array(series, x), steps = steps)
+  }
+}
+
 #' Take a channel's artefacts and evoked responses out
 #' @param covariates Matrix with a row for each trial: what else the response follows; or `NULL`.
 #' @return A list: what is left of the `series`, the indices of its `brief` artefacts, which trials

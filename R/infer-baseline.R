@@ -63,6 +63,12 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
 #' The indices of a fit's predicted times that lie in a window
 #' @noRd
 baseline_samples <- function(fit, baseline) {
+  if (is_resting(fit$epochs)) {
+    abort(
+      "baseline", "Pieces of rest have no common time zero, and so no baseline. To compare two ",
+      "states, label the pieces and use compare_conditions()."
+    )
+  }
   check_number(baseline, size = 2L)
   step <- 1 / fit$epochs$sampling_rate
   axis <- range(sample_times(fit$epochs))

@@ -44,6 +44,7 @@ new_clusters <- function(scored, links, time, plan, facts) {
     "clusters"
   )
   clusters$limits <- plan$limits
+  clusters$resting <- plan$resting
   note_few_permutations(clusters)
 }
 
@@ -87,14 +88,14 @@ describe_bands <- function(x) {
 
 describe_family <- function(plan, n_links, n_terms = 1L) {
   covered <- c(
-    "all times",
+    if (!isTRUE(plan$resting)) "all times",
     if (length(plan$time_scales) > 1L) count_of(length(plan$time_scales), "time scale"),
     describe_bands(plan), if (n_terms > 1L) count_of(n_terms, "term"),
     if (plan$family == "all") count_of(n_links, "direction")
   )
   paste0(
-    "p-values are corrected over ", toString(covered[-length(covered)]), " and ",
-    covered[length(covered)],
+    "p-values are corrected over ", toString(covered[-length(covered)]),
+    if (length(covered) > 1L) " and ", covered[length(covered)],
     if (plan$family != "all" && n_links > 1L) paste0(", but NOT over the ", n_links, " directions")
   )
 }
@@ -135,11 +136,12 @@ print.msgranger_clusters <- function(x, ...) {
   )
   cat_facts(x$facts[names(x$facts) %in% printed])
   if (nrow(shown) > 0L) {
+    resting <- isTRUE(x[["resting"]])
     cat_wrapped(
       nrow(shown), " of ", count_of(nrow(x$table), "cluster"), " significant at level ", x$level,
-      " (times in seconds):"
+      if (!resting) " (times in seconds)", ":"
     )
-    print_rows(shown[names(shown) != "time_scale"])
+    print_rows(shown[!names(shown) %in% c("time_scale", if (resting) c("start", "end", "mass"))])
   } else {
     cat_wrapped(
       "No cluster is significant at level ", x$level,

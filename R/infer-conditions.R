@@ -92,6 +92,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     table = clusters$table[!names(clusters$table) %in% c("term", "contrast", "mean_strength")],
     links = clusters$links[c("from", "to")],
     facts = clusters$facts[names(clusters$facts) != "Effect"],
+    spectrum = clusters[["spectrum"]][!names(clusters[["spectrum"]]) %in% c("term", "contrast")],
     fits = lapply(stats::setNames(nm = contrast), function(label) {
       fit_setup(keep_conditions(label, fit_as_setup(fit)), fit$order)
     })

@@ -120,3 +120,22 @@ coupling_products <- function(linked, trials, information, plan, alike, runner) 
     core_coupling_products(linked, trials, information, plan, alike, runner)
   }, core_plans(plan), information))
 }
+
+#' The plan of a contrast or of a group test; at rest, its bands make up a spectrum by default
+#' @param options The result of `test_options()`.
+#' @noRd
+contrast_plan <- function(options, fit) {
+  if (is_resting(fit$epochs) && is.null(options$bands)) {
+    options["bands"] <- list(half_octaves(fit$epochs$sampling_rate, nrow(fit$epochs$data)))
+  }
+  fit_plan(options, fit)
+}
+
+#' The bands of half an octave that pieces can resolve, as from `check_bands()`; `NULL` if none
+#' @noRd
+half_octaves <- function(sampling_rate, samples) {
+  highest <- floor(2 * log2(0.47 * sampling_rate))
+  edges <- signif(2^((highest - 14:0) / 2), 3L)
+  low <- which(diff(edges) >= 2 * sampling_rate / samples)
+  if (length(low) > 0L) check_bands(lapply(low, function(i) edges[i + 0:1]))
+}

@@ -76,7 +76,8 @@ describe_finding <- function(finding, result) {
   leads <- isTRUE(finding$leads)
   paste0(
     finding$from, if (leads) " leads " else " predicts ", finding$to, " ",
-    describe_times(finding, result$fit$time), " ", describe_frequencies(finding, result$fit), " (",
+    if (!is.na(finding$start)) paste0(describe_times(finding, result$fit$time), " "),
+    describe_frequencies(finding, result$fit), " (",
     toString(details), if (length(details) > 0L) "; ",
     "p = ", short_number(if (leads) finding$p_lead else finding$p_value, 2L), ").",
     if (!is.na(finding$begun_by) && finding$start > result$fit$time[1L]) {
@@ -253,14 +254,19 @@ describe_search <- function(result) {
     paste("at", paste(round_hz(range(map$hz)), collapse = " to "), "Hz")
   }
   if (!is.null(map[["slices"]])) map$max_delay <- NULL # only the test of bands saw every link
+  times <- if (is_resting(result$fit$epochs)) {
+    paste("over", count_of(trial_count(result$fit), "piece"), "of rest")
+  } else {
+    paste("from", paste(round_time(range(clusters$time), clusters$time), collapse = " to "), "s")
+  }
   reach <- max(map$max_delay, order_reach(result$fit$order) / clusters$sampling_rate)
   paste0(
     directions,
     if (length(result$fit$channels) > 2L) {
       if (result$fit$mode == "pairwise") ", pair by pair" else ", given the other channels"
     },
-    ", from ", paste(round_time(range(clusters$time), clusters$time), collapse = " to "), " s, ",
-    frequencies, ", with delays up to ", describe_delay(reach), ". The p-values are corrected for ",
+    ", ", times, ", ", frequencies, ", with delays up to ", describe_delay(reach),
+    ". The p-values are corrected for ",
     if (clusters$family == "all") "all of that." else "that within each direction only."
   )
 }
@@ -272,8 +278,9 @@ frequency_facts <- function(map) {
   if (!is.null(map)) {
     c(`Test in Hz` = paste0(
       "cluster mass over time at ", length(map$tested_hz), " frequencies a quarter octave apart, ",
-      "from ", paste(round_hz(range(map$tested_hz)), collapse = " to "), " Hz, on time scales ",
-      "from two cycles to the whole trial and with delays up to ", describe_delay(map$max_delay),
+      "from ", paste(round_hz(range(map$tested_hz)), collapse = " to "), " Hz, ",
+      if (!isTRUE(map[["steady"]])) "on time scales from two cycles to the whole trial and ",
+      "with delays up to ", describe_delay(map$max_delay),
       "; by ", map$resamples, ". The findings' p-values are corrected for all the tests together",
       if (!is.null(map[["slices"]])) {
         ". With so many links, this test ran only on those that the test of bands had found"

@@ -44,6 +44,10 @@
 #' **To say at which frequencies a difference lies, give these tests `bands` in Hz.** The model's
 #' own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
 #'
+#' @section Rest:
+#' Pieces from `cut_epochs(length = )` have no common time zero. Their findings have frequencies,
+#' but no `start`, `end` or `begun_by`.
+#'
 #' @section Older results:
 #' A result that was saved before `msgranger()` tested frequencies keeps the p-values of its
 #' clusters. The estimates are made from its fit, and there is no `begun_by` or lead. [update()]
@@ -113,6 +117,7 @@ findings.msgranger_clusters <- function(x, ...) {
     sizes <- found[described, c("contrast", "mean_strength")]
     table <- cbind(term = found$term[first], table, sizes)
   }
+  table <- blank_times(table, isTRUE(x[["resting"]]))
   renumber(table[order(match_links(table, x$links), table$start, table$low_hz), ])
 }
 

@@ -18,17 +18,19 @@ frequency_grid <- function(sampling_rate, samples) {
 #' @param max_delay Number, in seconds; or `NULL` for 0.1 s, but at least 8 samples and at most a
 #'   third of a trial.
 #' @return A list: the grid in `hz` and as `frequencies` in cycles a sample; the `reach`, which is
-#'   the longest delay in samples; the `tolerance` of a delay; and the `step`, the samples in a
-#'   column of the figure.
+#'   the longest delay in samples; the `tolerance` of a delay; the `step`, the samples in a
+#'   column of the figure; and whether a link is `steady`, or the same at all times.
 #' @noRd
 frequency_search <- function(fit, max_delay = NULL) {
   rate <- fit$epochs$sampling_rate
   hz <- frequency_grid(rate, nrow(fit$epochs$data))
   times <- length(sample_blocks(fit))
+  steady <- is_resting(fit$epochs)
+  columns <- if (steady) 1 else if (block_size(fit) > 1L) 600 else 150
   reach <- if (is.null(max_delay)) min(max(0.1 * rate, 8), times %/% 3L) else max_delay * rate
   list(
     hz = hz, frequencies = hz / rate, reach = min(ceiling(reach - 1e-6), times - 1L),
-    tolerance = 0.002 * rate, step = ceiling(times / if (block_size(fit) > 1L) 600 else 150)
+    tolerance = 0.002 * rate, step = ceiling(times / columns), steady = steady
   )
 }
 

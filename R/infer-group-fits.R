@@ -115,6 +115,10 @@ check_comparable <- function(fits) {
   rate <- first$epochs$sampling_rate
   samples <- nrow(first$epochs$data)
   agree(
+    function(fit) if (is_resting(fit$epochs)) "pieces of rest" else "trials", "kind",
+    "Cut all recordings with `length`, or all at events."
+  )
+  agree(
     function(fit) paste(short_number(fit$epochs$sampling_rate, 8L), "Hz"),
     "sampling rates, and so in their bands", "Bring the epochs to one rate with `downsample()`.",
     function(fit) abs(fit$epochs$sampling_rate / rate - 1) * samples < 0.5
@@ -124,7 +128,12 @@ check_comparable <- function(fits) {
       times <- sample_times(fit$epochs)
       paste(count_of(length(times), "sample"), "from", describe_window(times))
     },
-    "time axes", "Cut all epochs to one window, as with `x[time(x) >= 0 & time(x) <= 1, , ]`.",
+    "time axes",
+    if (is_resting(first$epochs)) {
+      "Cut all recordings into pieces of one `length`."
+    } else {
+      "Cut all epochs to one window, as with `x[time(x) >= 0 & time(x) <= 1, , ]`."
+    },
     function(fit) {
       nrow(fit$epochs$data) == samples && abs(fit$epochs$start - first$epochs$start) * rate < 0.5
     }
@@ -192,7 +201,7 @@ common_model <- function(given, from, to, options) {
   links <- named_links(fits[[1L]]$epochs, from, to)
   order <- common_order(lapply(fits, `[[`, "order"))
   fits <- Map(refit_to, fits, names(fits), list(order))
-  plan <- fit_plan(options, fits[[1L]])
+  plan <- contrast_plan(options, fits[[1L]])
   gaps <- shared_gaps(fits, links)
   refitted <- sum(!mapply(identical, fits, given))
   facts <- c(Note = if (refitted > 0L) {

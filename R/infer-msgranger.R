@@ -25,6 +25,11 @@
 #' what to do about it, and any repair that was made. No finding does not show that the channels are
 #' uncoupled, since the coupling may be too weak for your number of trials.
 #'
+#' @section Rest:
+#' Cut a resting recording into pieces with `cut_epochs(x, length = 2)`. The findings then have
+#' frequencies but no times, `plot()` draws a spectrum for each direction, and `$spectrum` holds it:
+#' the `strength`, as Granger causality in nats, at each `hz`.
+#'
 #' @section What is searched:
 #' Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling
 #' rate, over at most nine octaves. Each is tested on time scales from two of its cycles to the
@@ -119,8 +124,8 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
   banded <- test_bands(fit, from, to, test$method, test)
   clusters <- banded$clusters
   prediction <- test_prediction(fit, banded, max_delay)
-  leads <- if (lead) leads_beside(fit, banded)
-  result_by_region(new_object(
+  leads <- if (lead) steady_leads(leads_beside(fit, banded), fit)
+  result <- new_object(
     list(
       selection = selection, fit = drop_problem(fit), granger = granger(fit, from, to),
       clusters = if (reversal) reversal_control(fit, clusters) else clusters,
@@ -132,7 +137,8 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
       )
     ),
     "result"
-  ))
+  )
+  result_at_rest(result_by_region(result))
 }
 
 #' The lead test of the links and frequencies that a test of bands had
@@ -145,7 +151,10 @@ leads_beside <- function(fit, banded) {
   suppressWarnings(test_leads(fit, banded$links, plan), classes = "msgranger_warning_permutations")
 }
 
-uncut_note <- "this is one continuous recording; cut_epochs() cuts it into trials at its events"
+uncut_note <- paste(
+  "this is one continuous recording; cut_epochs() cuts it into trials at its events, or with",
+  "`length` into pieces of rest"
+)
 
 is_uncut <- function(setup) {
   x <- setup$epochs

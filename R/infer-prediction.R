@@ -25,8 +25,9 @@ test_prediction <- function(fit, banded, max_delay) {
     significant_runs, scored, banded$scored, p_values$first, p_values$second,
     MoreArgs = list(fit = fit, tested = search$tested, level = plan$level)
   )
+  for_bounds <- if (search$steady) list() else scheme
   list(
-    effects = describe_effects(fit, banded$links, runs, search, scheme, plan$level),
+    effects = describe_effects(fit, banded$links, runs, search, for_bounds, plan$level),
     least_p = mapply(min, 1, p_values$first, p_values$second),
     n_permutations = min(lengths(scored[[1L]]$null_scores)),
     map = strength_map(scored, fit, search, scheme$name)
@@ -86,6 +87,7 @@ strength_map <- function(scored, fit, search, resamples) {
   list(
     strength = array(strength, c(length(first), length(search$hz), length(scored))),
     time_edges = c(time[first], max(time) + 1 / rate) - 0.5 / rate, hz = search$hz,
-    tested_hz = search$hz[search$tested], max_delay = search$reach / rate, resamples = resamples
+    tested_hz = search$hz[search$tested], max_delay = search$reach / rate, resamples = resamples,
+    steady = search$steady
   )
 }

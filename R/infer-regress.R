@@ -133,7 +133,7 @@ regress_trials <- function(setup, design, search, from, to, options, about) {
     search_setup(setup, search$model, search$max_order, search$max_scales, "fast")$order
   })
 
-  plan <- fit_plan(options, fit)
+  plan <- contrast_plan(options, fit)
   gaps <- shared_gaps(list(fit), links, Filter(is.factor, design$frame))
   linked <- replace_fields(comparable_problem(fit, links, gaps), fold = folds)
   trials <- list(basis = trial_basis(design$matrix))

@@ -35,6 +35,10 @@ caution_power <- function(clusters, power) {
   blocks <- time_blocks(length(clusters$time))
   follows <- mapply(function(term, from) {
     own <- found[found$term == term & found$from == from, ]
+    # A change of a link changes the power of its target, which then puts no finding in doubt.
+    if (nrow(own) == 0L && from %in% found$to[found$term == term]) {
+      return(FALSE)
+    }
     windows <- Map(function(start, end) {
       unique(blocks[clusters$time >= start & clusters$time <= end])
     }, c(-Inf, own$start), c(Inf, own$end))

@@ -73,7 +73,7 @@ run_regression <- function(fits, links, design, plan, test) {
   terms <- design$tested
   link <- rep(seq_len(nrow(links)), each = length(terms))
   slices <- bind_columns(list(term = rep(terms, nrow(links))), take_rows(links, link))
-  effects <- test$effects
+  test$courses <- test$effects
   test$effects <- test$strengths[link]
   test$facts <- c(test$facts, Effect = paste(
     "the change of strength for the contrast; strength is the variance that the link explains,",
@@ -81,7 +81,7 @@ run_regression <- function(fits, links, design, plan, test) {
   ))
   clusters <- run_test(fits, slices, plan, test, resample_test(fits[[1L]], links, test))
   largest <- lapply(cluster_cells(clusters, which.min(plan$time_scales)), function(cells) {
-    means <- colMeans(effects[[cells$link]][cells$rows, , drop = FALSE])
+    means <- colMeans(test$courses[[cells$link]][cells$rows, , drop = FALSE])
     means[which.max(abs(means))]
   })
   clusters$table[c("effect", "contrast", "mean_strength")] <- list(

@@ -15,12 +15,14 @@ test_options <- function(n_permutations, cluster_level, level, family, bands, ti
 #' @param options The result of `test_options()`.
 #' @noRd
 fit_plan <- function(options, fit) {
-  options$coarse <- is_sparse(fit)
+  options$coarse <- is_sparse(fit) || is_resting(fit$epochs)
   options$block <- fit[["block"]]
-  if (is.list(options$bands)) {
-    return(named_band_plan(options, fit))
+  plan <- if (is.list(options$bands)) {
+    named_band_plan(options, fit)
+  } else {
+    test_plan(options, fit$order, fit$epochs$sampling_rate)
   }
-  test_plan(options, fit$order, fit$epochs$sampling_rate)
+  if (is_resting(fit$epochs)) steady_plan(plan, fit) else plan
 }
 
 #' What a cluster test tries in a model's own bands
@@ -46,7 +48,9 @@ describe_plan <- function(plan) {
   scales <- plan$time_scales
   paste0(
     "formed at pointwise level ", plan$cluster_level,
-    if (!is.null(plan[["block"]]) && !anyNA(scales)) {
+    if (isTRUE(plan$resting)) {
+      ", for a coupling that is the same throughout the pieces"
+    } else if (!is.null(plan[["block"]]) && !anyNA(scales)) {
       seconds <- range(outer(scales, plan$stretch %||% 1)) * plan$block / plan$sampling_rate
       paste(", on time scales of", paste(short_number(unique(seconds), 2L), collapse = " to "), "s")
     } else if (!is.null(plan$stretch)) {
@@ -65,7 +69,8 @@ describe_plan <- function(plan) {
 #'   * `name`, a string that says what is tested and how it is resampled;
 #'   * `resample(runner)`, which gives the core's scored clusters for each link;
 #'   * `facts`, named strings to print, if any;
-#'   * `effects`, for a difference: a vector for each link, laid out as a row of `link_strengths()`.
+#'   * `effects`, for a difference: a vector for each link, laid out as a row of `link_strengths()`;
+#'   * `courses`, if the result is to keep other effects than those; see `keep_effects()`.
 #' @param scored What `resample` gives, for a caller that needs it too.
 #' @noRd
 run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]], links, test)) {
@@ -85,6 +90,7 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
   clusters <- new_clusters(scored, links, fit$time, plan, facts)
   if (!is.null(test$effects)) {
     clusters$table$effect <- cluster_means(clusters, test$effects, which.min(plan$time_scales))
+    clusters <- keep_effects(clusters, test$courses %||% test$effects, plan)
   }
   clusters
 }
@@ -96,6 +102,9 @@ resample_test <- function(fit, links, test) {
 #' Say what a link means if the evoked response is still in the data
 #' @noRd
 describe_kept_response <- function(fit) {
+  if (is_resting(fit$epochs)) {
+    return(NULL)
+  }
   stimulus <- stimulus_channels(fit$epochs)
   if (length(stimulus) > 0L) {
     paste(

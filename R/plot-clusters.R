@@ -5,8 +5,11 @@
 #'
 #' * `"bands"` is the figure of Cekic et al. (2018): a panel for each direction, with an overall row
 #'   and a row for each band. The statistic is shown as colour inside significant clusters only.
-#' * `"grid"` arranges those panels as a matrix, with a row for each source and a column for each
-#'   target.
+#' * `"effects"` shows how large the effect of a contrast, a regression or a group test is, over
+#'   time, and shades the significant clusters. It draws the overall band unless you name others.
+#'   For pieces of rest it is a spectrum over the bands, and the default.
+#' * `"grid"` arranges the first figure's panels as a matrix, with a row for each source and a
+#'   column for each target.
 #' * `"network"` has an arrow for each link with a significant cluster in `window` and `band`. Its
 #'   width is the share of the window that such clusters cover.
 #' * `"matrix"` shows the same share as colour, with a row for each source and a column for each
@@ -46,10 +49,15 @@
 autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
                                         window = NULL, events = NULL, ..., term = NULL) {
   check_dots_empty(...)
-  type <- type %||% default_plot_type(link_rows(check_clusters(object)$links, from, to))
-  type <- check_choice(type, c("bands", "grid", network_types))
-  terms <- drawn_terms(object, term, single = type != "bands")
+  usual <- default_plot_type(link_rows(check_clusters(object)$links, from, to))
+  if (usual == "bands" && !is.null(object[["spectrum"]])) usual <- "effects"
+  type <- check_choice(type %||% usual, c("bands", "effects", "grid", network_types))
+  if (isTRUE(object[["resting"]])) check_no_times(window, events)
+  terms <- drawn_terms(object, term, single = !type %in% c("bands", "effects"))
   view <- cluster_view(object, from, to, band, window, terms)
+  if (type == "effects") {
+    return(plot_effects(object, view, band, events))
+  }
   if (type %in% network_types) {
     return(plot_links(view, type, events))
   }
@@ -124,7 +132,7 @@ cluster_view <- function(x, from, to, band, window, terms = NULL) {
     absent = setdiff(bands, x$bands), time = x$time[shown], step = diff(x$time[1:2]),
     cells = cells, signed = signed, baseline = x$baseline, noun = "cluster",
     where = paste("in", paste(band %||% "any band", collapse = " or ")),
-    tested = describe_test(x, terms),
+    tested = describe_test(x, terms), contrasts = unique(found[["contrast"]]),
     rule = paste0(
       describe_rule(x),
       if (any(found$fails_reversal, na.rm = TRUE)) {
@@ -184,23 +192,13 @@ plot_bands <- function(view, events, grid) {
   )
 }
 
-#' A panel for each link, in a row for each term if there are terms
-#' @param ... For the facets, such as `scales`.
-#' @noRd
-facet_slices <- function(links, ...) {
-  if (is.null(links[["term"]])) {
-    return(facet_links(nrow(links), ...))
-  }
-  list(
-    ggplot2::facet_grid(vars(.data$term), vars(.data$from, .data$to), labeller = label_links, ...),
-    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0, hjust = 0))
-  )
-}
-
 describe_colours <- function(view) {
   c(
     view$tested, if (nrow(view$cells) > 0L) "Colour: clusters" else "No cluster here is", view$rule,
-    if (view$signed) "The sign is that of their effect.",
+    if (view$signed) {
+      contrasts <- if (!is.null(view$contrasts)) enumerate(view$contrasts, 6L, quote = FALSE)
+      paste0(paste(c("The sign is that of their effect", contrasts), collapse = ": "), ".")
+    },
     if (!is.null(view$baseline)) "The baseline is white."
   )
 }

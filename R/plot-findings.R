@@ -9,6 +9,8 @@
 #' one. The outline of a lead is solid. That of a prediction without a lead, which mixing could
 #' explain, is dashed. The figure reads in grey too.
 #'
+#' For pieces of rest, each panel is a spectrum, and the findings' frequencies are shaded.
+#'
 #' The colour is a smoothed estimate, so it spreads beyond an effect, and is noisiest at the lowest
 #' frequencies and at the ends of the trial. Only what is outlined is significant. A figure travels
 #' without the printed cautions, so the caption names the serious findings of [diagnose()].
@@ -52,6 +54,9 @@ plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL
     abort("format", "This result was saved before frequencies were tested. update() tests them.")
   } else if (!is.null(band)) {
     abort_argument("band", "NULL for the figure over frequencies", band)
+  } else if (is_resting(object$fit$epochs)) {
+    check_no_times(window, events)
+    plot_rest(object, from, to)
   } else {
     plot_findings(object, from, to, window, events)
   }
@@ -108,6 +113,8 @@ plot_findings <- function(result, from, to, window, events) {
 finding_view <- function(result, from, to, band, window) {
   view <- cluster_view(result$clusters, from, to, NULL, window)
   table <- findings(result)
+  table$start[is.na(table$start)] <- -Inf
+  table$end[is.na(table$end)] <- Inf
   view$where <- "in any band"
   if (!is.null(band)) {
     band <- sort(check_number(band, 0, size = 2L))
@@ -230,18 +237,6 @@ quiet_labels <- function(links, ends, limits) {
       vjust = 1.6, size = 2.6, colour = "grey20"
     )
   }
-}
-
-#' At most about `most` round numbers of Hz between two limits, evenly spread on a logarithmic axis
-#' @noRd
-hz_breaks <- function(limits, most) {
-  decades <- 10^seq(floor(log10(limits[1L])), ceiling(log10(limits[2L])))
-  for (steps in list(1:9, c(1, 2, 5), c(1, 3), 1)) {
-    breaks <- as.vector(outer(steps, decades))
-    breaks <- breaks[breaks >= limits[1L] & breaks <= limits[2L]]
-    if (length(breaks) <= most) break
-  }
-  breaks
 }
 
 describe_boxes <- function(boxes, clusters) {

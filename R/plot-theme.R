@@ -194,3 +194,34 @@ link_grid <- function(crowded, bordered = FALSE) {
     if (crowded) ggplot2::theme(axis.text.y = blank, axis.ticks.y = blank)
   )
 }
+
+#' A panel for each link, in a row for each term if there are terms
+#' @param ... For the facets, such as `scales`.
+#' @noRd
+facet_slices <- function(links, ...) {
+  if (is.null(links[["term"]])) {
+    return(facet_links(nrow(links), ...))
+  }
+  list(
+    ggplot2::facet_grid(vars(.data$term), vars(.data$from, .data$to), labeller = label_links, ...),
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0, hjust = 0))
+  )
+}
+
+check_no_times <- function(window, events) {
+  if (!is.null(c(window, events))) {
+    abort("argument", "Pieces of rest have no common times. Leave out `window` and `events`.")
+  }
+}
+
+#' At most about `most` round numbers of Hz between two limits, evenly spread on a logarithmic axis
+#' @noRd
+hz_breaks <- function(limits, most) {
+  decades <- 10^seq(floor(log10(limits[1L])), ceiling(log10(limits[2L])))
+  for (steps in list(1:9, c(1, 2, 5), c(1, 3), 1)) {
+    breaks <- as.vector(outer(steps, decades))
+    breaks <- breaks[breaks >= limits[1L] & breaks <= limits[2L]]
+    if (length(breaks) <= most) break
+  }
+  breaks
+}

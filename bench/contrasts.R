@@ -178,6 +178,8 @@ finds_burst <- function(clusters) {
 
 study <- function(test, cells, runs, hit = function(clusters) smallest_p(clusters) <= 0.05) {
   rows <- Map(function(design, one_run) {
+    # This null is the one that comes nearest to failing.
+    if (grepl("doubles with it in one group", design, fixed = TRUE)) runs <- 2 * runs
     hits <- run_cell(paste("contrasts", test, design), runs, function() hit(one_run()))
     cbind(test, design, rate_row(hits))
   }, names(cells), cells)

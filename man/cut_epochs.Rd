@@ -2,9 +2,9 @@
 % Please edit documentation in R/epochs-cut.R
 \name{cut_epochs}
 \alias{cut_epochs}
-\title{Cut a recording into trials at its events}
+\title{Cut a recording into trials at its events, or into pieces of rest}
 \usage{
-cut_epochs(x, events = NULL, window)
+cut_epochs(x, events = NULL, window, length = NULL)
 }
 \arguments{
 \item{x}{Epochs, from \code{\link[=read_epochs]{read_epochs()}} or \code{\link[=as_epochs]{as_epochs()}}; usually one continuous trial.}
@@ -22,10 +22,13 @@ as labels, with a message;
 
 \item{window}{Two numbers: the times of a trial's first and last samples, in seconds from the
 event.}
+
+\item{length}{Number: the length of a piece of rest, in seconds. Give it or \code{window}.}
 }
 \value{
-Epochs with a trial for each event that was kept, and the events inside each trial.
-Further columns of the events, such as a reaction time, become the trials' \code{metadata}.
+Epochs with a trial for each piece, or for each event that was kept, and the events
+inside each trial. Further columns of the events, such as a reaction time, become the trials'
+\code{metadata}.
 }
 \description{
 Each event gives a trial whose time 0 is the sample nearest to the event, and whose condition is
@@ -33,8 +36,30 @@ the event's label. A trial is dropped, with a warning that gives its time, if it
 the recording, spans a \code{"boundary"} event, touches a stretch that the file marks as bad, or holds
 no data. Other gaps stay as \code{NA}.
 }
+\details{
+Windows may overlap, as they do when events come quickly. The epochs remember where each trial
+lay, and the tests allow for the samples that trials share.
+}
+\section{Resting recordings}{
+
+With \code{length} in place of \code{window}, the recording is cut into pieces of that length, one after
+another. No piece spans a gap, a stretch that is marked bad, or a boundary, and what is left
+over before one is not used. If you also give \code{events}, each of them begins a condition, such as
+"eyes closed", that lasts until the next.
+
+Such pieces have no common time zero. So no evoked response is removed, coupling is taken to be
+the same throughout, and findings have no start or end. \code{\link[=msgranger]{msgranger()}} gives a spectrum for each
+direction. \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=regress_coupling]{regress_coupling()}} and \code{\link[=group_test]{group_test()}} test bands of half an
+octave unless you name \code{bands}, and give the effect in each as \verb{$spectrum}. The recordings of a
+group may differ in duration, but their pieces must have one length.
+
+Two seconds suit most questions. The lowest frequency that is searched has three cycles in a
+piece, and ten or more pieces give the best tests.
+}
+
 \examples{
 events <- data.frame(time = c(1, 2.5, 4, 5.5), label = c("face", "house", "face", "blink"))
 recording <- as_epochs(matrix(rnorm(1400), 700), sampling_rate = 100, events = events)
 cut_epochs(recording, c("face", "house"), window = c(-0.2, 0.8))
+cut_epochs(recording, length = 2)
 }

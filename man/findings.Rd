@@ -94,6 +94,12 @@ one, and so is negative where the coupling is weaker than in the reference. For
 own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
 }
 
+\section{Rest}{
+
+Pieces from \code{cut_epochs(length = )} have no common time zero. Their findings have frequencies,
+but no \code{start}, \code{end} or \code{begun_by}.
+}
+
 \section{Older results}{
 
 A result that was saved before \code{msgranger()} tested frequencies keeps the p-values of its

@@ -125,6 +125,13 @@ what to do about it, and any repair that was made. No finding does not show that
 uncoupled, since the coupling may be too weak for your number of trials.
 }
 
+\section{Rest}{
+
+Cut a resting recording into pieces with \code{cut_epochs(x, length = 2)}. The findings then have
+frequencies but no times, \code{plot()} draws a spectrum for each direction, and \verb{$spectrum} holds it:
+the \code{strength}, as Granger causality in nats, at each \code{hz}.
+}
+
 \section{What is searched}{
 
 Frequencies lie a quarter octave apart, from three cycles a trial to just below half the sampling

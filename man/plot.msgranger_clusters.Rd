@@ -52,8 +52,11 @@ see \code{\link[=plot.msgranger_result]{plot.msgranger_result()}}, which also of
 \itemize{
 \item \code{"bands"} is the figure of Cekic et al. (2018): a panel for each direction, with an overall row
 and a row for each band. The statistic is shown as colour inside significant clusters only.
-\item \code{"grid"} arranges those panels as a matrix, with a row for each source and a column for each
-target.
+\item \code{"effects"} shows how large the effect of a contrast, a regression or a group test is, over
+time, and shades the significant clusters. It draws the overall band unless you name others.
+For pieces of rest it is a spectrum over the bands, and the default.
+\item \code{"grid"} arranges the first figure's panels as a matrix, with a row for each source and a
+column for each target.
 \item \code{"network"} has an arrow for each link with a significant cluster in \code{window} and \code{band}. Its
 width is the share of the window that such clusters cover.
 \item \code{"matrix"} shows the same share as colour, with a row for each source and a column for each

@@ -35,6 +35,8 @@ one. The outline of a lead is solid. That of a prediction without a lead, which 
 explain, is dashed. The figure reads in grey too.
 }
 \details{
+For pieces of rest, each panel is a spectrum, and the findings' frequencies are shaded.
+
 The colour is a smoothed estimate, so it spreads beyond an effect, and is noisiest at the lowest
 frequencies and at the ends of the trial. Only what is outlined is significant. A figure travels
 without the printed cautions, so the caption names the serious findings of \code{\link[=diagnose]{diagnose()}}.

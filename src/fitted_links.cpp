@@ -80,7 +80,7 @@ FoldedEquation FittedLinks::equation(std::size_t i) const {
 }
 
 Search as_search(const Rcpp::List& search) {
-  return {as_array(search["frequencies"]), Rcpp::as<int>(search["reach"])};
+  return {as_array(search["frequencies"]), Rcpp::as<int>(search["reach"]), search["steady"]};
 }
 
 Rcpp::List test_links(std::size_t count, const Rcpp::List& runner,

@@ -31,3 +31,12 @@ varying_subjects <- function(data, n_trials = 12, ..., n_samples = 80) {
 
 # The smallest p-value of a term.
 term_p <- function(clusters, term) min(1, clusters$table$p_value[clusters$table$term == term])
+
+# A resting recording in which x's rhythm of 10 Hz reaches y two samples later, times `gain`.
+resting_pair <- function(seconds, gain = 0.4, rate = 100, x_sd = 1) {
+  n <- seconds * rate + 200
+  noise <- function(poles) as.vector(stats::filter(stats::rnorm(n), poles, "recursive"))
+  x <- x_sd * (0.3 * noise(c(1.86 * cos(20 * pi / rate), -0.865)) + noise(0.5))
+  rhythm <- stats::filter(x, c(0, 0, cos(20 * pi / rate * 0:19) * exp(-(0:19) / 8) / 4), sides = 1)
+  as_epochs(cbind(y = noise(0.5) + gain * rhythm, x = x)[-(1:200), ], rate)
+}

@@ -41,7 +41,7 @@ test_that("a condition's overall size hardly matters", {
   x$data[, , 15:44] <- 7 * x$data[, , 15:44]
   strongest <- function(x) {
     table <- compare(x, bands = "overall", time_scales = 10)$table
-    table[which.max(table$mass), c("from", "band", "start", "end", "mass", "effect")]
+    table[which.max(table$mass), c("from", "band", "start", "end", "p_value", "effect")]
   }
   expect_equal(strongest(x), strongest(differing), tolerance = 0.05, ignore_attr = TRUE)
 })

@@ -141,14 +141,14 @@ class EffectFinder {
     constexpr int kRounds = 3;
     Effect effect{};
     effect.run = number;
-    effect.times = seed;
+    effect.times = search_.steady ? Span{0, link_.times()} : seed;
     effect.peak.top = frequency;
     for (int round = 0;; ++round) {
       const Response now = response(effect.times);
       place(effect, now, effect.peak.top);
       const Span wide = overlap({effect.peak.range.start - 2, effect.peak.range.size + 4}, grid());
       effect.fitted = innovations_.filtered(now.kernel(wide));
-      if (round == kRounds) break;
+      if (round == kRounds || search_.steady) break;
       const Span times = find_times(effect);
       if (times.size < briefest(effect.frequency)) break;
       if (times.start == effect.times.start && times.size == effect.times.size) break;

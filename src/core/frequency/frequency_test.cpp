@@ -14,9 +14,10 @@ namespace {
 // One frequency's copies, and the time scales at which each is tested.
 class FrequencyScan {
  public:
-  FrequencyScan(double frequency, const Link& link)
+  FrequencyScan(double frequency, const Link& link, bool steady)
       : stretch_(link.block > 1 ? stretch_length(frequency) : 0),
         scales_(link.block > 1 ? stretch_scales(frequency, link.times(), link.block)
+                : steady       ? std::vector<Blocks>{{link.times(), link.times()}}
                                : time_scales(frequency, link.times())),
         grain_(link.block > 1 ? scales_[0].size : 1),
         copies_(scales_.size()) {}
@@ -194,7 +195,7 @@ FrequencyTest test_frequencies(const Innovations& innovations, const Search& sea
     const double frequency = search.frequencies(f);
     const auto pair = terms.middleCols(2 * f, 2);
     const bool tested = std::binary_search(plan.tested.begin(), plan.tested.end(), f);
-    if (tested) scans.emplace_back(frequency, link);
+    if (tested) scans.emplace_back(frequency, link, search.steady);
     StrengthCourse course(link, frequency, shown,
                           pair.squaredNorm() / before.segment(2 * f, 2).sum());
     const std::vector<Index> delays = copy_delays(frequency, search.reach);

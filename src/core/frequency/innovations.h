@@ -14,6 +14,7 @@ namespace msgranger {
 struct Search {
   Array frequencies;  // rising, in cycles a sample
   Index reach;        // the longest delay, in samples
+  bool steady;        // whether a link is the same at all times, as in pieces of rest
 };
 
 struct Innovations {

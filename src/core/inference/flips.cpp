@@ -61,7 +61,8 @@ ResampledTest flip_trials(const Link& link, const Matrix& scores, const TestPlan
     Matrix normalisers = plan.normalisers(means, scale, link.information());
     normalisers.middleCols(untested.start, untested.size).setZero();
 
-    const Index stride = plan.coarse ? std::max(1L, std::lround(plan.time_scales(scale) / 2)) : 1;
+    const Index stride =
+        plan.coarse ? std::clamp<Index>(std::lround(plan.time_scales(scale) / 2), 1, times) : 1;
     Matrix signs = Matrix::Zero(kBatch, scores.rows());
     Matrix flipped(kBatch, width);
     Batch factors = Batch::Zero();
