@@ -13,6 +13,12 @@ test_by_region <- function(x, fit) {
   x$links <- renumber(unique(links))
   x$correlation <- NULL # a lead test has one for each link between components
   if (!is.null(x[["statistic"]])) x$statistic <- largest_slices(x$statistic, links, x$links)
+  if (!is.null(x[["effects"]])) {
+    x$effects <- lapply(unname(split(x$effects, match_links(links, x$links))), function(own) {
+      own[[which.max(vapply(own, function(values) sum(values^2), 0))]]
+    })
+  }
+  if (!is.null(x[["spectrum"]])) x$spectrum <- band_spectrum(x)
   if (!is.null(x[["power_follows"]])) {
     x$power_follows <- renumber(unique(name_regions(x$power_follows, fit)))
   }

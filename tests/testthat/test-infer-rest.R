@@ -57,3 +57,14 @@ test_that("two states of rest are compared", {
   expect_true(any(found$from == "x" & found$low_hz < 10 & found$high_hz > 10 & found$strength > 0))
   expect_named(result$spectrum, c("from", "to", "band", "low_hz", "high_hz", "effect", "p_value"))
 })
+
+test_that("regions get one spectrum for each direction", {
+  withr::local_seed(6)
+  values <- array(stats::rnorm(100 * 3 * 24), c(100, 3, 24), list(NULL, c("a1", "a2", "b"), NULL))
+  x <- cut_epochs(as_epochs(values, 100, condition = rep(c("p", "q"), 12)), length = 1)
+  regions <- list(A = c("a1", "a2"), B = "b")
+  result <- msgranger(x, regions = regions, order = 1, n_permutations = 50)
+  expect_identical(c(table(result$spectrum$from)), c(A = 1L, B = 1L) * length(result$map$hz))
+  compared <- compare_conditions(x, regions = regions, order = 1, n_permutations = 50)
+  expect_identical(c(table(compared$spectrum$from)), c(A = 1L, B = 1L) * length(compared$bands))
+})
