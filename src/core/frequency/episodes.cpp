@@ -67,7 +67,7 @@ class SharedResponse {
       : innovations_(innovations),
         residuals_(within(innovations.link, residuals, spans)),
         first_(std::min(frequency, (search.frequencies < lowest(spans)).count())),
-        search_{search.frequencies.tail(search.frequencies.size() - first_), search.reach},
+        search_{search.frequencies.tail(search.frequencies.size() - first_), search.reach, false},
         response_(innovations, residuals_, hull(spans.front(), spans.back()), search_),
         // Without trials to average over, noise at the lowest frequencies would pass for the peak.
         peak_(response_.peak(frequency - first_, response_.evidence({frequency - first_, 1}) / 3)) {
