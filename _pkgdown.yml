@@ -6,7 +6,7 @@ template:
 articles:
   - title: Tutorials
     navbar: ~
-    contents: [msgranger, preprocessing, direction, checking, groups, bids, many-channels]
+    contents: [msgranger, preprocessing, direction, checking, groups, study, bids, many-channels]
   - title: Background
     navbar: Background
     contents: [formats, accuracy, method]

@@ -66,7 +66,7 @@
 #'
 #'   `$fit` is the fit to all the trials, for [diagnose()] and [trial_coupling()], and
 #'   `$power_follows` lists the sources whose power follows a term.
-#' @seealso [compare_conditions()] for two conditions.
+#' @seealso [compare_conditions()] for two conditions, and `vignette("study")` for a whole study.
 #' @examples
 #' set.seed(1)
 #' rt <- runif(40, 0.3, 0.9)

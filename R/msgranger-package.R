@@ -12,6 +12,7 @@
 #' | Check the result | [diagnose()] | `vignette("checking")` |
 #' | Compare within a subject | [baseline_test()], [compare_conditions()] | `vignette("groups")` |
 #' | Generalise over subjects | [group_test()] | `vignette("groups")` |
+#' | Test covariates and designs | [regress_coupling()], [trial_coupling()] | `vignette("study")` |
 #' | Analyse a BIDS folder | [read_bids()] | `vignette("bids")` |
 #' | Run many analyses | [msgranger_study()] | `vignette("many-channels")` |
 #'

@@ -259,11 +259,11 @@ if (asked("trials")) write_result(study("trials", trial_nulls, 500), "designs-er
 if (asked("subjects")) write_result(study("subjects", subject_nulls, 500), "designs-error-subjects")
 if (asked("power")) {
   write_result(rbind(
-    study("power, trials", planted_trials, 300), study("power, subjects", planted_subjects, 200)
+    study("power, trials", planted_trials, 200), study("power, subjects", planted_subjects, 100)
   )[-1L], "designs-power")
 }
 if (asked("single")) {
-  values <- run_cell("designs single trials", 100, single_trials)
+  values <- run_cell("designs single trials", 50, single_trials)
   write_result(data.frame(
     planted = colnames(values), runs = nrow(values), correlation = round(colMeans(values), 3L),
     std_error = round(apply(values, 2L, stats::sd) / sqrt(nrow(values)), 3L)

@@ -20,6 +20,7 @@ Make epochs with \code{\link[=read_epochs]{read_epochs()}} or \code{\link[=as_ep
    Check the result \tab \code{\link[=diagnose]{diagnose()}} \tab \code{vignette("checking")} \cr
    Compare within a subject \tab \code{\link[=baseline_test]{baseline_test()}}, \code{\link[=compare_conditions]{compare_conditions()}} \tab \code{vignette("groups")} \cr
    Generalise over subjects \tab \code{\link[=group_test]{group_test()}} \tab \code{vignette("groups")} \cr
+   Test covariates and designs \tab \code{\link[=regress_coupling]{regress_coupling()}}, \code{\link[=trial_coupling]{trial_coupling()}} \tab \code{vignette("study")} \cr
    Analyse a BIDS folder \tab \code{\link[=read_bids]{read_bids()}} \tab \code{vignette("bids")} \cr
    Run many analyses \tab \code{\link[=msgranger_study]{msgranger_study()}} \tab \code{vignette("many-channels")} \cr
 }

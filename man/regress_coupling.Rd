@@ -147,5 +147,5 @@ result
 plot(result)
 }
 \seealso{
-\code{\link[=compare_conditions]{compare_conditions()}} for two conditions.
+\code{\link[=compare_conditions]{compare_conditions()}} for two conditions, and \code{vignette("study")} for a whole study.
 }
