@@ -1,6 +1,8 @@
 # Every object that a user can save is a plain list that states its format.
 
-current_format <- 1L
+# Format 2 has fields that an older msgranger would pass over and so misread, such as a fit's blocks
+# and regions. All of them are optional, so format 1 needs no migration.
+current_format <- 2L
 
 #' Make a versioned object
 #' @param fields Named list.

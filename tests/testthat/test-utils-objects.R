@@ -1,18 +1,20 @@
 saved <- readRDS(test_path("fixtures", "format-1.rds"))
+second <- readRDS(test_path("fixtures", "format-2.rds"))
 
 has_method <- function(generic, x) {
   !is.null(getS3method(generic, class(x)[1], optional = TRUE, envir = asNamespace("msgranger")))
 }
 
-test_that("format 1 has a fixture of every class", {
+test_that("the current format has a fixture of every class", {
   methods <- getNamespaceInfo("msgranger", "S3methods")
   classes <- grep("^msgranger_", methods[, 2], value = TRUE)
-  newer <- "msgranger_leads"
-  expect_setequal(vapply(saved, function(x) class(x)[1], ""), setdiff(classes, newer))
+  current <- readRDS(test_path("fixtures", paste0("format-", current_format, ".rds")))
+  current$recording <- unclass(current$recordings)[[1]]
+  expect_setequal(vapply(current, function(x) class(x)[1], ""), classes)
 })
 
-test_that("objects of format 1 print, tabulate and plot", {
-  for (x in saved) {
+test_that("objects of every format print, tabulate and plot", {
+  for (x in c(saved, second)) {
     expect_output(print(x))
     if (has_method("summary", x)) expect_output(print(summary(x)))
     if (has_method("as.data.frame", x)) expect_gt(nrow(as.data.frame(x)), 0)
@@ -32,6 +34,19 @@ test_that("objects of format 1 can be analysed further", {
   expect_identical(reversal_control(saved$fit, saved$clusters)$table, saved$clusters$table)
   expect_identical(update(saved$result, order = 1, priors = saved$priors)$fit$priors, saved$priors)
   expect_identical(nobs(saved$study$results[[1]]$fit), 230L)
+})
+
+test_that("objects of format 2 can be analysed further", {
+  withr::local_seed(1)
+  expect_identical(findings(second$regions)$from[1], "A")
+  expect_identical(findings(update(second$regions))$from[1], "A")
+  expect_equal(coef(update(second$blocks)), coef(second$blocks), tolerance = 0.01)
+  values <- trial_coupling(second$regression, "ch2", "ch1")
+  expect_identical(values$rt, second$regression$fit$epochs$metadata$rt)
+  withr::with_tempdir({
+    fresh <- read_bids(simulate_bids("bids", 2))
+    expect_identical(as.array(second$recordings[[2]]), as.array(fresh[[2]]))
+  })
 })
 
 test_that("an object of a newer format, or of none, is refused", {
