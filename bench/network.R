@@ -29,7 +29,7 @@ by_region <- function(link) {
   c(found[2L] || (link == 0 && found[1L]), found[1L])
 }
 write_result(rbind(
-  link_row("5 channels, msgranger()", 400L, function() {
+  link_row("5 channels, msgranger()", 200L, function() {
     network <- small_network(5)
     judge(findings(msgranger(network$epochs)), network$links)
   }),
