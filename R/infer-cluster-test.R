@@ -60,8 +60,8 @@
 #' * nearly always with a **hidden driver** that reaches the channels at different delays, which no
 #'   check can reliably notice;
 #' * nearly always with **instantaneous mixing**, as from a common reference or volume conduction,
-#'   and often with sensor noise on the driver alone. [diagnose()] or [reversal_control()] flag most
-#'   of these;
+#'   and often with sensor noise on the driver alone. [lead_test()] is not misled by
+#'   either;
 #' * somewhat more often than `level` with a mild **filter that looks ahead** (zero-phase) on one
 #'   channel. Filter all channels alike, and causally where timing matters.
 #'

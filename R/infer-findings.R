@@ -13,7 +13,7 @@
 #'
 #' A delay can be told when the coupling is broadband, or when it is long enough for a silence to
 #' precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`. So does
-#' a lead between channels that predict each other, since mixing would shorten it.
+#' a lead between mixed channels that predict each other, which has no `begun_by` either.
 #'
 #' @section Leads:
 #' Rows in which `leads` is `TRUE` come first, and mixing cannot explain them; see [lead_test()].

@@ -24,9 +24,9 @@ add_leads <- function(table, found, links, level, conditional) {
     shared[agreeing] <- TRUE
     table$p_lead[i] <- min(1, found$p_value[c(agreeing, setdiff(touching[[i]], own))])
     alone$p_value[own] <- pmin(alone$p_value[own], effect$p_value, na.rm = TRUE)
-    # Mixing adds a response at the first lags, which would pass for the lead's delay.
+    # Mixing predicts from the first lag and the first time on, which must not pass for the lead's.
     mutual <- any(common_time(effect, pick_entries(table, opposite[[i]])) > 0)
-    if (mixed && mutual && length(agreeing) > 0L) table$delay[i] <- NA
+    if (mixed && mutual && length(agreeing) > 0L) table[i, c("delay", "begun_by")] <- NA
   }
   alone <- alone[significant & !shared, ]
   if (conditional) alone <- alone[!is_indirect(alone, table), ]

@@ -88,8 +88,8 @@ lead_facts <- function(table, fit, pairs, plan, test) {
 }
 
 evoked_caveat <- paste(
-  "lies in an evoked response that varies over trials, so a common input that reaches the channels",
-  "at different latencies could give it too"
+  "lies in an evoked response that varies over trials. Its direction is less sure there, and a",
+  "common input that reaches the channels at different latencies could give it too"
 )
 
 check_leads <- function(x, name = deparse1(substitute(x))) {

@@ -3,7 +3,8 @@
 #' Marks the significant clusters that instantaneous mixing (volume conduction, a common reference)
 #' or unequal sensor noise could explain. Mixed independent sources look the same forwards and
 #' backwards in time, whereas a delayed influence changes its direction (Haufe et al. 2013).
-#' [msgranger()] runs the control by default.
+#' A mark has no error rate, so base a claim about direction on [lead_test()]. [msgranger()] runs
+#' both by default.
 #'
 #' For each cluster, the two channels are regressed on the model's terms over the cluster's times,
 #' once as recorded and once reversed. The net influence is the Granger causality in the cluster's

@@ -25,6 +25,13 @@ test_that("a lead does not lend its claim to all that mixing predicts", {
   }
 })
 
+test_that("the delay and onset that mixing gives are not claimed for a lead", {
+  mutual <- effects(c("x", "y"), c("y", "x"), begun_by = 0.1, delay = 0.01, p_value = 0.001)
+  claims <- function(mixed) joined(mutual, effects(p_value = 0.01), mixed = mixed)[1L, ]
+  expect_identical(c(claims(TRUE)$delay, claims(TRUE)$begun_by), c(NA_real_, NA_real_))
+  expect_identical(claims(FALSE)$delay, 0.01)
+})
+
 test_that("a lead on the flank of a rhythm is that rhythm's, but a distant one is not", {
   rows <- function(low_hz) {
     joined(effects(p_value = 0.001), effects(low_hz = low_hz, high_hz = 60, p_value = 0.01))$leads
