@@ -110,7 +110,8 @@ write_result(by_row(powers, function(cell) {
 }), "lead-power")
 
 write_result(do.call(rbind, Map(function(design, draw) {
-  found <- run_cell(paste("lead null", design), 1000L, function() nrow(default_leads(draw())))
+  runs <- if (grepl("trial", design)) 500L else 1000L
+  found <- run_cell(paste("lead null", design), runs, function() nrow(default_leads(draw())))
   data.frame(design, rate_row(found > 0L))
 }, names(nulls), nulls)), "lead-error")
 
@@ -139,7 +140,7 @@ designs <- list(
   `one trial of 6,000 samples` = function() burst_found(6000L, 1L)
 )
 write_result(do.call(rbind, Map(function(design, run) {
-  found <- run_cell(paste("lead design", design), if (grepl("^both", design)) 400L else 200L, run)
+  found <- run_cell(paste("lead design", design), if (grepl("^both", design)) 200L else 100L, run)
   data.frame(design, outcome = c("right", "wrong"), do.call(rbind, apply(found, 2L, rate_row)))
 }, names(designs), designs)), "lead-designs")
 
@@ -171,7 +172,7 @@ groups <- list(
 )
 write_result(do.call(rbind, Map(function(design, run, runs) {
   data.frame(design, rate_row(run_cell(paste("lead group", design), runs, run)))
-}, names(groups), groups, c(1000L, 200L, 200L, 100L, 100L))), "lead-groups")
+}, names(groups), groups, c(1000L, 200L, 200L, 50L, 50L))), "lead-groups")
 
 sizes <- data.frame(samples = c(288L, 256L, 3000L), trials = c(28L, 100L, 1L))
 write_result(by_row(sizes, function(size) {
