@@ -11,9 +11,10 @@ record <- function(measure, value, unit) {
   message(measure, ": ", signif(value, 3L), " ", unit)
 }
 
-#' The least wall time of a few runs, in seconds
-seconds <- function(work, runs = 3L) {
-  min(replicate(runs, system.time(suppressWarnings(work()), gcFirst = FALSE)[["elapsed"]]))
+#' The least time of a few runs, in seconds: the processor's, which a busy machine changes less
+#' @param clocks Names of the entries of `system.time()` to add.
+seconds <- function(work, runs = 3L, clocks = c("user.self", "sys.self")) {
+  min(replicate(runs, sum(system.time(suppressWarnings(work()), gcFirst = FALSE)[clocks])))
 }
 
 print(pass_setting())
@@ -77,7 +78,7 @@ for (design in names(growing)) {
   costs <- lapply(sizes, function(size) {
     data <- replicate(10L, growing[[design]](size[1L], size[2L]), simplify = FALSE)
     each <- vapply(data, function(x) {
-      time <- system.time(fit <- fit_msbss(x, order))[["elapsed"]]
+      time <- sum(system.time(fit <- fit_msbss(x, order))[1:2])
       c(time, length(fit$parts[[1L]]$trace))
     }, numeric(2L))
     memory <- in_fresh_process(function(x) fit_msbss(x, c(5, 5, 3, 1, 1)), data[[1L]])[["rise"]]
@@ -96,7 +97,7 @@ analyse_pairs <- function(threads) {
   as.data.frame(cluster_test(fit))
 }
 stopifnot(identical(analyse_pairs(1L), analyse_pairs(2L)))
-times <- vapply(1:2, function(threads) seconds(function() analyse_pairs(threads), 2L), 0)
+times <- vapply(1:2, function(n) seconds(function() analyse_pairs(n), 2L, "elapsed"), 0)
 record("Two threads, 28 pairs fitted and tested", times[1L] / times[2L], "times as fast")
 
 eight <- in_fresh_process(function(x) cluster_test(fit_msbss(x, c(2, 1, 1))), many)
