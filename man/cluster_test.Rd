@@ -133,8 +133,8 @@ reported a false link:
 \item nearly always with a \strong{hidden driver} that reaches the channels at different delays, which no
 check can reliably notice;
 \item nearly always with \strong{instantaneous mixing}, as from a common reference or volume conduction,
-and often with sensor noise on the driver alone. \code{\link[=diagnose]{diagnose()}} or \code{\link[=reversal_control]{reversal_control()}} flag most
-of these;
+and often with sensor noise on the driver alone. \code{\link[=lead_test]{lead_test()}} is not misled by
+either;
 \item somewhat more often than \code{level} with a mild \strong{filter that looks ahead} (zero-phase) on one
 channel. Filter all channels alike, and causally where timing matters.
 }

@@ -56,7 +56,7 @@ or frequency wanders can be split, and two effects within about an octave can be
 
 A delay can be told when the coupling is broadband, or when it is long enough for a silence to
 precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \code{NA}. So does
-a lead between channels that predict each other, since mixing would shorten it.
+a lead between mixed channels that predict each other, which has no \code{begun_by} either.
 }
 
 \section{Leads}{

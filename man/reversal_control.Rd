@@ -20,7 +20,8 @@ of \code{\link[=msgranger]{msgranger()}}.}
 Marks the significant clusters that instantaneous mixing (volume conduction, a common reference)
 or unequal sensor noise could explain. Mixed independent sources look the same forwards and
 backwards in time, whereas a delayed influence changes its direction (Haufe et al. 2013).
-\code{\link[=msgranger]{msgranger()}} runs the control by default.
+A mark has no error rate, so base a claim about direction on \code{\link[=lead_test]{lead_test()}}. \code{\link[=msgranger]{msgranger()}} runs
+both by default.
 }
 \details{
 For each cluster, the two channels are regressed on the model's terms over the cluster's times,
