@@ -1,23 +1,9 @@
-# What the shortcuts cost in accuracy, and the known direction in the rats.
+# What the shortcuts cost in accuracy.
 # Usage: Rscript bench/choices.R, with MSGRANGER_DATA set.
 
 source(file.path("bench", "common.R"))
 rats <- read_recordings()
 eeg <- read_recordings("^eeg_")[[1L]]
-
-# E12 lies over the stimulated cortex, so it should drive the others at 5 to 20 ms.
-pairs <- expand.grid(other = c("E10", "E14", "E04"), rat = names(rats), stringsAsFactors = FALSE)
-write_result(do.call(rbind, Map(function(rat, other) {
-  means <- run_cell(paste("lead", rat, other), 1L, function() {
-    table <- as.data.frame(msgranger(rats[[rat]], c("E12", other), reversal = FALSE)$granger)
-    table <- table[table$band == "overall" & table$time > 0.0049 & table$time < 0.0201, ]
-    tapply(table$statistic, table$from, mean)[c("E12", other)]
-  })
-  data.frame(
-    rat, other,
-    from_e12 = round(means[1L], 1L), to_e12 = round(means[2L], 1L), leads = means[1L] > means[2L]
-  )
-}, pairs$rat, pairs$other)), "rat-leads")
 
 random_pair <- function(x, samples, n_trials) {
   x[samples, sample(dim(x)[2L], 2L), sample(dim(x)[3L], n_trials)]
