@@ -51,7 +51,7 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
   check_dots_empty(...)
   usual <- default_plot_type(link_rows(check_clusters(object)$links, from, to))
   if (usual == "bands" && !is.null(object[["spectrum"]])) usual <- "effects"
-  type <- check_choice(type %||% usual, c("bands", "effects", "grid", network_types))
+  type <- check_choice(type %||% usual, c("bands", "effects", "grid", network_types), "type")
   if (isTRUE(object[["resting"]])) check_no_times(window, events)
   terms <- drawn_terms(object, term, single = !type %in% c("bands", "effects"))
   view <- cluster_view(object, from, to, band, window, terms)
