@@ -4,11 +4,16 @@
 #' @param makevars Character vector: lines that take the place of the user's Makevars.
 #' @param flags Character vector: more options for `R CMD INSTALL`.
 build_with <- function(makevars, flags = NULL) {
-  file <- tempfile()
-  writeLines(makevars, file)
   library <- new_folder()
-  install_sources(".", library, c("--no-docs", flags), env = c(R_MAKEVARS_USER = file))
+  install_sources(".", library, c("--no-docs", flags), env = build_env(makevars))
   library
+}
+
+#' The environment variables under which R compiles with `makevars`, through ccache if it is there
+build_env <- function(makevars) {
+  file <- tempfile()
+  writeLines(c(makevars, if (on_path("ccache")) "CXX17 := ccache $(CXX17)"), file)
+  c(R_MAKEVARS_USER = file)
 }
 
 strict_makevars <- function() {
@@ -24,14 +29,17 @@ check_warnings <- function() build_with(strict_makevars(), c("--libs-only", "--n
 check_package <- function() {
   folder <- new_folder()
   checkout <- getwd()
-  r_cmd(c("build", "--no-manual", checkout), dir = folder)
+  # The build and the check each compile the package. Without debug symbols, which hold the folder's
+  # name, ccache lets the second use the objects of the first.
+  compiler <- build_env("CXX17FLAGS += -g0")
+  r_cmd(c("build", "--no-manual", checkout), dir = folder, env = compiler)
   offline <- c(
     `_R_CHECK_CRAN_INCOMING_REMOTE_` = "false", `_R_CHECK_SYSTEM_CLOCK_` = "false",
     `_R_CHECK_XREFS_REPOSITORIES_` = paste(repositories(), collapse = " ")
   )
   # The results stay in the checkout, to be read after a failure.
   args <- c("CMD", "check", "--as-cran", "--no-manual", list.files(folder, full.names = TRUE))
-  status <- exit_status(r_program("R"), args, env = c(offline, LANGUAGE = "en"))
+  status <- exit_status(r_program("R"), args, env = c(offline, compiler, LANGUAGE = "en"))
   tests <- Sys.glob("msgranger.Rcheck/tests/testthat.Rout*")
   report_tests(unlist(lapply(tests, readLines)))
   verdict <- grep("^Status:", readLines("msgranger.Rcheck/00check.log"), value = TRUE)
