@@ -11,40 +11,50 @@ band_edges <- function(x) {
   order <- min(24L, nrow(x$data) %/% 4L)
   waves <- exp(2i * pi * outer(cycles, 0:order))
   groups <- response_groups(x)
-  vapply(stats::setNames(channel_series(x), channel_names(x)), function(series) {
-    if (is_discrete(series)) {
-      return(NA_real_)
+  spectra <- lapply(stats::setNames(channel_series(x), channel_names(x)), function(series) {
+    if (!is_discrete(series)) {
+      filter <- if (order < 8L) 1 else core_error_filter(deviations(series, groups), order)
+      -20 * log10(Mod(waves[, seq_along(filter), drop = FALSE] %*% filter)[, 1L])
     }
-    if (order < 8L) {
-      return(0.5)
-    }
-    filter <- core_error_filter(deviations(series, groups), order)
-    band_edge(-20 * log10(Mod(waves %*% filter)[, 1L]), cycles)
-  }, 0)
+  })
+  edges <- function(depth) {
+    vapply(spectra, function(power) if (is.null(power)) NA else band_edge(power, cycles, depth), 0)
+  }
+  sure <- edges(20)
+  # A noisy channel shows less of a filter that all have passed, and must not pass for unfiltered.
+  lowest <- min(sure, 0.5, na.rm = TRUE)
+  if (lowest < 0.5) ifelse(sure < 0.5, sure, pmax(edges(10), lowest)) else sure
 }
 
 #' The edge of one spectrum
 #' @param power Numbers, in dB, at the frequencies `cycles`, which lie twelve to the octave.
+#' @param depth Number: by how many dB a filter must outdo the steepest fall of a brain's spectrum.
 #' @noRd
-band_edge <- function(power, cycles) {
-  # How far the spectrum lies below a fall as f^-exponent from some earlier octave. The octave's
-  # least value stands for it, so that the flank of a rhythm does not pass for a filter.
-  shortfall <- function(exponent) {
-    tilted <- power + 10 * exponent * log10(sin(pi * cycles))
-    least <- do.call(pmin, lapply(0:6, function(by) c(rep(-Inf, by), tilted)[seq_along(tilted)]))
-    cummax(least) - tilted
+band_edge <- function(power, cycles, depth) {
+  tilt <- function(exponent) power + 10 * exponent * log10(sin(pi * cycles))
+  # Half an octave's least value stands for it, so that a rhythm's flank does not pass for a filter.
+  least <- function(tilted) {
+    do.call(pmin, lapply(0:6, function(by) c(rep(-Inf, by), tilted)[seq_along(tilted)]))
+  }
+  # How far the spectrum lies below a fall as f^-exponent from some frequency at `from` or later.
+  shortfall <- function(exponent, from = 1L) {
+    cummax(replace(least(tilt(exponent)), seq_along(power) < from, -Inf)) - tilt(exponent)
+  }
+  steep <- shortfall(4) > depth
+  if (!any(steep)) {
+    return(0.5)
   }
   # A notch, unlike a low-pass filter, gives the spectrum back above it.
-  steep <- which(shortfall(4) > 20)
-  if (length(steep) == 0L) {
-    return(0.5)
-  }
   above <- vapply(seq_along(power), function(i) stats::median(power[i:length(power)]), 0)
   lasting <- above < power + 3
-  if (!any(lasting[steep])) {
+  if (!any(steep & lasting)) {
     return(0.5)
   }
-  min(cycles[shortfall(2) > 12 & lasting], 0.5)
+  # The signal may fall fast by itself and level off, well below the filter. So the filter's fall
+  # begins at the last third of an octave that is not steep.
+  gentle <- which(diff(tilt(4), 4L) > 0) + 4L
+  knee <- max(1L, gentle[gentle < which.max(steep & lasting)])
+  min(cycles[shortfall(2, knee - 4L) > 12 & lasting], 0.5)
 }
 
 #' Whether channels were filtered differently; estimates of one filter's edge differ by less
