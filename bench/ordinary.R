@@ -19,7 +19,7 @@ cell <- function(name, runs, design) {
 
 # 40 successive trials of one channel from each of two people, as recorded.
 two_people <- function() {
-  channels <- lapply(sample(unique(muse$subject), 2L), function(person) {
+  channels <- lapply(sample(names(which(table(muse$subject) > 40L)), 2L), function(person) {
     own <- which(muse$subject == person)
     muse$x[, sample(4L, 1L), own[sample(length(own) - 40L, 1L) + 1:40]]
   })
