@@ -54,7 +54,9 @@ nulls <- c(lapply(designs, function(one) function() one$with(0)), list(
   "band-passed" = function() band_passed(0)
 ))
 write_result(do.call(rbind, Map(function(name, null) {
-  runs <- cell(name, if (name %in% utils::tail(names(nulls), 3L)) 200L else 400L, null)
+  n <- if (name %in% utils::tail(names(nulls), 3L)) 200L else 400L
+  # This null is the one that comes nearest to failing.
+  runs <- cell(name, if (identical(null, two_people)) 1000L else n, null)
   data.frame(
     design = name, rate_row(runs[, 1L] | runs[, 2L]),
     cluster_test = rate_row(runs[, 3L] | runs[, 4L])$percent
