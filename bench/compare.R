@@ -27,7 +27,7 @@ calls <- alist(
   "Converged fit, constant noise" = fit_msbss(x, order, noise = "constant"),
   "Search" = select_order(x, "msbss", 5, 4),
   "5,000 flips" = cluster_test(fit, n_permutations = 5000),
-  "Spectrum" = granger_spectrum(fit, frequencies = 0.75 * 1:64),
+  "Spectrum" = granger_spectrum(fit, frequencies = stats::frequency(x) * 1:64 / 128),
   "Contrast" = compare_conditions(x, rep(c("a", "b"), 14L), order = order),
   "msgranger()" = msgranger(x)
 )
