@@ -198,7 +198,7 @@ void analyse(std::ostream& out) {
     write("surrogates", masses);
   }
 
-  const Search search{Array::LinSpaced(4, 0.05, 0.35), 8};
+  const Search search{Array::LinSpaced(4, 0.05, 0.35), 8, false};
   const Innovations innovations =
       find_innovations(link, equation, values.rowwise().reverse(), search);
   const FrequencyTest in_hz =
