@@ -133,13 +133,17 @@ std::vector<ScoredClusters> regress_trials(const FoldedEquation& link, const Tri
   const Array information =
       Eigen::Map<const Matrix>(squares.data(), trials, squares.size() / trials).rowwise().sum();
 
+  // Three fits each take a share of a trial's variance, which the flips must have back: those of
+  // the mean response, of the target's own dynamics and, for each term, of the shared coupling. The
+  // second takes its whole share only where trials differ in their dynamics, as real ones do.
+  const Array before_coupling =
+      (1 - designed.leverage) * (1 - leverages(design.basis, information));
+
   std::vector<ScoredClusters> results;
   for (const TrialTerm& term : terms) {
     poll();
-    // The fits of the mean response and of the shared coupling each took a share of a trial's
-    // variance, which the flips must have back.
     const Array left =
-        (1 - designed.leverage) * (1 - leverages(product(design.basis, term.others), information));
+        before_coupling * (1 - leverages(product(design.basis, term.others), information));
     const Array inflation = left.max(0.01).rsqrt();
     const auto test = [&](const ResidualEquation& residual, const TestPlan& tests) {
       const Link own = make_link(residual);
