@@ -1,5 +1,5 @@
 # Error and power of compare_conditions(), baseline_test() and group_test(), and two real analyses.
-# Run `Rscript bench/contrasts.R` with MSGRANGER_DATA set. It takes about 15 minutes of one core.
+# Run `Rscript bench/contrasts.R` with MSGRANGER_DATA set. It takes about an hour of one core.
 
 source(file.path("bench", "common.R"))
 source(file.path("tests", "testthat", "helper-contrasts.R"))
@@ -67,6 +67,9 @@ conditions_nulls <- list(
   },
   "rats, random split; 17 and 17 trials" = function() {
     contrast(rat_split(c(17, 17), 151:350), c(1, 1, 1))
+  },
+  "rats, random split; 17 and 17 trials; order searched" = function() {
+    contrast(rat_split(c(17, 17), 151:350), NULL)
   },
   "rats, random split; 10 and 24 trials; unequal gain and evoked response" = function() {
     contrast(disguise(rat_split(c(10, 24), 151:350)), c(1, 1, 1))
