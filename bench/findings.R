@@ -31,13 +31,12 @@ measure <- function(x, truth) {
 planted <- function(start, end, hz) data.frame(start, end, hz)
 on <- between_times(0.5, 1)
 rise <- function(time) pmin(pmax(time - 0.5, 0) / 0.3, 1) * (time <= 1.2)
-design <- function(truth, ..., halved = FALSE, count = runs) {
-  list(truth = truth, halved = halved, runs = count, pair = list(...))
+design <- function(truth, ..., halved = FALSE) {
+  list(truth = truth, halved = halved, pair = list(...))
 }
-# At 256 Hz the search is slow, so those designs have fewer runs. Each is analysed at two rates.
 designs <- list(
-  `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE, count = 100L),
-  `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE, count = 50L),
+  `10 Hz at 256 Hz` = design(planted(0.5, 1, 10), slow = on, halved = TRUE),
+  `45 Hz at 256 Hz` = design(planted(0.5, 1, 45), fast = on, halved = TRUE),
   `gradual rise` = design(planted(0.5, 1.2, 12), slow = rise, hz = c(12, 40), rate = 128),
   `two bursts` = design(
     planted(c(0.3, 0.9), c(0.6, 1.2), 12), slow = between_times(0.3, 0.6, 0.9, 1.2),
@@ -45,7 +44,7 @@ designs <- list(
   )
 )
 measured <- Map(function(design, name) {
-  run_cell(paste("findings", name), design$runs, function() {
+  run_cell(paste("findings", name), runs, function() {
     x <- do.call(rhythm_pair, design$pair)
     c(measure(x, design$truth), half = if (design$halved) measure(downsample(x, 2), design$truth))
   })
@@ -129,8 +128,8 @@ eeg_pair <- function(n_trials) {
 }
 
 write_result(rbind(
-  any_finding("independent", 500L, function() msgranger(oscillators(20))),
-  any_finding("hard null", 500L, function() msgranger(hard_null(20), from = "x")),
-  any_finding("scalp EEG", 500L, function() msgranger(eeg_pair(30))),
-  any_finding("two rats", 500L, function() msgranger(downsample(null_pair(rats, 30, 101:400), 4)))
+  any_finding("independent", 1000L, function() msgranger(oscillators(20))),
+  any_finding("hard null", 1000L, function() msgranger(hard_null(20), from = "x")),
+  any_finding("scalp EEG", 1000L, function() msgranger(eeg_pair(30))),
+  any_finding("two rats", 1000L, function() msgranger(downsample(null_pair(rats, 30, 101:400), 4)))
 ), "findings-any")
