@@ -3,7 +3,7 @@
 #' No check depends on a channel's unit or offset.
 #'
 #' @param x Epochs. The attribute `trial_numbers`, if there is one, numbers their trials.
-#' @param channels Names or positions, or `NULL` for all but trigger and bad channels.
+#' @param channels Names or positions, or `NULL` for the `default_channels()`.
 #' @param joint Flag: whether the channels are modelled together, or only ever in pairs.
 #' @return Epochs without dead trials. The attribute `kept_trials` has the others' numbers.
 #' @noRd
@@ -22,7 +22,8 @@ analysable_epochs <- function(x, channels = NULL, joint = TRUE) {
       ". Name two or more in `channels`; trigger and bad channels are analysed only if named."
     )
   }
-  x <- keep_channels(x, index)
+  if (is.null(channels)) note_auxiliaries(unnamed_auxiliaries(x), "the analysis")
+  x <- name_channels(keep_channels(x, index))
   check_finite_data(x)
   centred <- scaled_deviations(x$data)
   faults <- trial_faults(x$data, centred)

@@ -7,7 +7,7 @@
 #' * a numeric array (time x channel x trial) or matrix (time x channel);
 #' * a list of such matrices, one for each trial;
 #' * a list with the array as `x` or `data`, and `sampling_rate`, `time` (seconds) or both; it may
-#'   also have `start`, `condition`, `events` and `metadata`;
+#'   also have `start`, `condition`, `events`, `metadata`, `types` and `positions`;
 #' * a data frame in long or wide form: see [as_epochs.data.frame()];
 #' * a time series (`ts`) whose unit of time is the second;
 #' * an `eeg_data` or `eeg_epochs` object of eegUtils, or an `eeg_lst` of eeguana.
@@ -31,6 +31,19 @@
 #' @param metadata Data frame with a row for each trial, in the trials' order, or `NULL`. It holds
 #'   what else is known of a trial, such as its reaction time, and stays with that trial when
 #'   others are left out.
+#' @param types Character vector: what the channels record, in the words of BIDS, such as `"eeg"`,
+#'   `"seeg"`, `"ecog"`, `"meg"`, `"eog"`, `"ecg"`, `"emg"`, `"misc"` or `"trig"`. Give one for
+#'   all channels, one for each, or some by name, as in `c(EXG1 = "eog")`. See below.
+#' @param positions Numeric matrix or data frame with the columns `x` (right), `y` (front) and `z`
+#'   (up), in any one unit; `z` may be left out. Its rows are in the channels' order, or are named
+#'   by row names or a column `name`. They replace all positions that `x` has. See below.
+#' @section Types and positions:
+#' Eye, heart, muscle and auxiliary channels are analysed only if you name them, and take no part
+#' in an average reference. Where no type is stated, names such as `"VEOG"`, `"ECG"`, `"EMG1"` and
+#' `"EXG3"` mark them. A recording with fewer than two other channels is analysed whole.
+#'
+#' If no positions are stated and most names are those of the 10-05 system, such as `"Fp1"` or
+#' `"FCC3h"`, the channels get their standard positions on a sphere of radius 1.
 #' @return Epochs: see [epochs] for their methods.
 #' @seealso [read_epochs()] for files, [cut_epochs()] and [downsample()].
 #' @examples
@@ -47,7 +60,7 @@ as_epochs <- function(x, sampling_rate = NULL, start = NULL, ...) UseMethod("as_
 #' @export
 as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NULL,
                               channel_names = NULL, condition = NULL, events = NULL,
-                              triggers = NULL, metadata = NULL) {
+                              triggers = NULL, metadata = NULL, positions = NULL, types = NULL) {
   check_dots_empty(...)
   data <- orient_array(x, dims)
   if (is.null(sampling_rate)) {
@@ -59,13 +72,15 @@ as_epochs.default <- function(x, sampling_rate = NULL, start = NULL, ..., dims =
   channels <- check_channel_names(channel_names %||% dimnames(data)[[2L]], dim(data)[2L])
   attributes(data) <- list(dim = unname(dim(data)), dimnames = list(NULL, channels, NULL))
   if (anyNA(data)) data[is.na(data)] <- NA_real_
-  triggers <- triggers %||% channels[is_trigger_name(channels)]
+  types <- types_by_channel(check_types(types, channels), channels)
+  triggers <- triggers %||% channels[is_trigger_name(channels) & types %in% c(NA, auxiliary_types)]
   if (length(triggers) > 0L) triggers <- channels[match_channels(triggers, channels, "triggers")]
-  new_epochs(
+  x <- new_epochs(
     data, check_number(sampling_rate, 0, open = TRUE), check_number(start %||% 0, name = "start"),
     check_events(events, dim(data)[3L]), check_trial_labels(condition, dim(data)[3L]),
     triggers = as.character(triggers), metadata = check_metadata(metadata, dim(data)[3L])
   )
+  with_channel_facts(x, types, check_positions(positions, channels))
 }
 
 #' @export
@@ -82,7 +97,8 @@ epochs_parts <- function(x) {
       triggers = which(channel_names(x) %in% x$triggers), units = unname(x$units[channel_names(x)]),
       rounding = x$rounding, metadata = x$metadata, bad_stretches = x$bad_stretches,
       bad_channels = which(channel_names(x) %in% x$bad_channels), aliases = x[["aliases"]],
-      origin = x[["origin"]]
+      origin = x[["origin"]], types = unname(x[["types"]][channel_names(x)]),
+      positions = unname(stated_positions(x)), named = x[["named"]]
     )
   )
 }
@@ -105,6 +121,9 @@ as_epochs.list <- function(x, sampling_rate = NULL, start = NULL, ..., dims = NU
   }
   parts <- x[intersect(c("sampling_rate", "start", "condition", "events", "metadata"), names(x))]
   parts$data <- orient_array(x[[field[1L]]], dims)
+  channels <- colnames(parts$data) %||% paste0("ch", seq_len(ncol(parts$data)))
+  parts$types <- unname(check_types(x[["types"]], channels))
+  parts$positions <- unname(check_positions(x[["positions"]], channels))
   if (!is.null(x[["time"]])) {
     time <- check_number(x[["time"]], size = dim(parts$data)[1L], name = "time")
     stated <- parts$sampling_rate %||% sampling_rate
@@ -138,7 +157,8 @@ axis_rate <- function(time, sampling_rate = NULL) {
 #' Make epochs from what a source states and what the user adds
 #' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
 #'   them, `units` and `rounding` for each channel, `history`, `bad_stretches`, `aliases`,
-#'   `origin`, and the positions of `bad_channels`.
+#'   `origin`, the indices of `bad_channels`, `types` and `positions` as `with_channel_facts()`
+#'   takes them, and the channels that the user has `named`.
 #' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
 #'   rates must agree. The source's events stay on their samples.
 #' @noRd
@@ -165,6 +185,7 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
   arguments <- parts[intersect(names(parts), setdiff(stated_fields, names(given)))]
   arguments$dims <- array_dims[seq_along(dim(parts$data))]
   x <- do.call(function(...) as_epochs.default(parts$data, ...), c(arguments, given))
+  x <- with_source_facts(x, parts, given)
   units <- stats::setNames(as.character(parts$units), channel_names(x)[seq_along(parts$units)])
   known <- !is.na(units) & nzchar(units)
   replace_fields(
@@ -175,6 +196,21 @@ epochs_from_parts <- function(parts, sampling_rate = NULL, start = NULL, ...) {
     bad_stretches = parts$bad_stretches, origin = parts$origin,
     aliases = if (is.null(given[["events"]])) parts$aliases
   )
+}
+
+#' Add a source's types and positions to epochs that have the user's, which take precedence
+#' @param given List of the user's arguments.
+#' @noRd
+with_source_facts <- function(x, parts, given) {
+  own <- x[["types"]]
+  types <- types_by_channel(parts[["types"]], channel_names(x))
+  types[!is.na(own)] <- own[!is.na(own)]
+  x <- with_channel_facts(x, types, if (is.null(given[["positions"]])) parts[["positions"]])
+  # A stated signal is no trigger, unless the source or the user says so just as plainly.
+  stated <- if (is.null(parts[["triggers"]])) types else own
+  signals <- names(stated)[!stated %in% c(NA, auxiliary_types)]
+  if (is.null(given[["triggers"]])) x$triggers <- setdiff(x$triggers, signals)
+  name_channels(x, parts[["named"]])
 }
 
 move_marks <- function(parts, move) {

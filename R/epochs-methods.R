@@ -6,8 +6,8 @@
 #' @param x,object Epochs, from [as_epochs()] or [read_epochs()].
 #' @param i Samples to keep: positions or a logical vector. They must be consecutive; to lower the
 #'   sampling rate, use [downsample()].
-#' @param j Channels to keep: names, positions or a logical vector. A bad channel that is kept by
-#'   name is no longer marked bad.
+#' @param j Channels to keep: names, positions or a logical vector. A bad or auxiliary channel that
+#'   is kept by name is analysed like the others.
 #' @param k Trials to keep: positions or a logical vector. Events, conditions and metadata follow
 #'   their trials.
 #' @param drop Ignored: the result is always epochs.
@@ -27,7 +27,9 @@
 #' `x$events` is a data frame with `trial`, `time` and `label`, `x$condition` has a label for each
 #' trial, and `x$metadata` is a data frame with a row for each trial. `x$bad_channels` and
 #' `x$bad_stretches` hold what the file marks as bad, and `x$aliases` other names by which
-#' [cut_epochs()] finds events. Each is `NULL` if the recording has none.
+#' [cut_epochs()] finds events. `x$types` has each channel's stated type, and `x$positions` a row
+#' with its `x`, `y` and `z`; both hold `NA` where nothing is known.
+#' Each is `NULL` if the recording has none.
 #' @examples
 #' x <- as_epochs(array(rnorm(600), c(100, 2, 3)), sampling_rate = 100, start = -0.2)
 #' x[time(x) >= 0, "ch2", -1]
@@ -42,9 +44,15 @@ print.msgranger_epochs <- function(x, ...) {
   check_epochs(x)
   size <- dim(x$data)
   span <- signif(range(sample_times(x)), 6L)
+  auxiliary <- unnamed_auxiliaries(x)
+  placed <- sum(!is.na(x[["positions"]][, 1L]))
   lines <- c(
     Channels = enumerate(default_channels(x), 12L),
     `Bad channels` = if (!is.null(x$bad_channels)) enumerate(x$bad_channels, Inf),
+    Auxiliary = if (length(auxiliary) > 0L) {
+      paste(enumerate(auxiliary, 12L), "(analysed only if named)")
+    },
+    Positions = if (placed > 0L) paste("for", count_of(placed, "channel")),
     Triggers = if (length(x$triggers) > 0L) enumerate(x$triggers),
     Rest = if (is_resting(x)) "the trials are pieces of a recording, without a common time zero",
     Conditions = if (!is.null(x$condition)) tally_labels(x$condition),
@@ -144,7 +152,7 @@ as.data.frame.msgranger_epochs <- function(x,
     x <- keep_channels(x, match_channels(j, channel_names(x), "j"))
     if (!is.numeric(j)) {
       warn_named_bad(x$bad_channels)
-      x <- replace_fields(x, bad_channels = NULL)
+      x <- name_channels(replace_fields(x, bad_channels = NULL))
     }
   }
   if (!missing(k)) x <- keep_trials(x, positions(k, size[3L], "trial"))

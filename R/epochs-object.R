@@ -35,7 +35,9 @@ channel_names <- function(x) dimnames(x$data)[[2L]]
 
 #' The channels that are analysed unless others are named
 #' @noRd
-default_channels <- function(x) setdiff(channel_names(x), c(x$triggers, x$bad_channels))
+default_channels <- function(x) {
+  setdiff(channel_names(x), c(x$triggers, x$bad_channels, unnamed_auxiliaries(x)))
+}
 
 sample_times <- function(x) x$start + (seq_len(dim(x$data)[1L]) - 1L) / x$sampling_rate
 
@@ -87,6 +89,11 @@ match_channels <- function(channels, available, name = "channels") {
 #' @noRd
 keep_channels <- function(x, index) {
   x$data <- x$data[, index, , drop = FALSE]
+  x$types <- if (!all(is.na(x[["types"]][channel_names(x)]))) {
+    types_by_channel(x$types, channel_names(x))
+  }
+  x$positions <- positions_by_channel(x[["positions"]], channel_names(x))
+  if (!is.null(x[["named"]])) x <- name_channels(x, x$named)
   x$blanks <- x[["blanks"]][, index, , drop = FALSE]
   x$triggers <- x$triggers[x$triggers %in% channel_names(x)]
   own <- function(values) values[intersect(channel_names(x), names(values))]

@@ -80,7 +80,9 @@ weigh_regions <- function(x, regions, weights) {
     data = data, triggers = character(), units = character(), rounding = NULL, bad_channels = NULL,
     regions = list(members = regions, of = of)
   )
-  structure(changed, trial_numbers = attr(x, "kept_trials"))
+  changed <- inherit_channel_facts(changed, x, lapply(regions[of], match, channel_names(x)))
+  # A region is analysed whatever it records.
+  structure(name_channels(changed), trial_numbers = attr(x, "kept_trials"))
 }
 
 # Independent channels give eigenvalues near 1, so one above this is a signal that they share.

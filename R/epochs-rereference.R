@@ -20,8 +20,8 @@
 #'   of the channels whose mean is the new reference. One or two such channels are dropped, since
 #'   they would be flat or mirror each other.
 #' @param channels Names or positions of the channels to change; the others stay as they are. The
-#'   default is all but the trigger channels; those marked bad are then left out of the average.
-#'   For `"bipolar"`, give the contacts of an electrode in
+#'   default is all but the trigger, auxiliary and MEG channels (see [as_epochs()]); those marked
+#'   bad are then left out of the average. For `"bipolar"`, give the contacts of an electrode in
 #'   their order along it, or a list with one such vector for each electrode.
 #' @return Epochs with the same times, events and conditions, and with this step in their history.
 #'   Bipolar channels replace their contacts and come first: `"A1-A2"` is `A1` minus `A2`.
@@ -44,7 +44,7 @@ rereference <- function(x, reference = "average", channels = NULL) {
 
 common_reference <- function(x, reference, channels) {
   available <- channel_names(x)
-  changed <- signal_channels(x, channels %||% setdiff(available, x$triggers), "channels")
+  changed <- signal_channels(x, channels %||% referenced_channels(x, reference), "channels")
   average <- identical(reference, "average")
   empty <- which(rowSums(colSums(!is.na(x$data))) == 0)
   unfit <- c(empty, if (is.null(channels)) match(x$bad_channels, available))
@@ -69,6 +69,19 @@ common_reference <- function(x, reference, channels) {
     if (average) count_of(length(used), "channel") else enumerate(available[used])
   ))
   keep_channels(x, setdiff(seq_along(available), dropped))
+}
+
+#' The channels that get a new reference unless others are named
+#' @noRd
+referenced_channels <- function(x, reference) {
+  auxiliary <- auxiliary_channels(x)
+  if (!identical(reference, "average")) {
+    auxiliary <- setdiff(auxiliary, channel_names(x)[signal_channels(x, reference, "reference")])
+  }
+  note_auxiliaries(auxiliary, "the new reference")
+  signals <- setdiff(channel_names(x), c(x$triggers, auxiliary))
+  magnetic <- grepl("^meg", channel_types(x)[signals])
+  if (all(magnetic)) signals else signals[!magnetic]
 }
 
 bipolar_reference <- function(x, channels) {
@@ -101,12 +114,13 @@ bipolar_reference <- function(x, channels) {
   }
   marked <- available %in% x$bad_channels
   bad <- labels[c(marked[first] | marked[second], marked[others])]
-  replace_fields(
+  made <- replace_fields(
     x,
     data = data, units = inherited(x$units), bad_channels = if (length(bad) > 0L) bad,
     rounding = if (!is.null(x$rounding)) inherited(x$rounding),
     history = c(x$history, paste("re-referenced to", count_of(length(first), "bipolar channel")))
   )
+  inherit_channel_facts(made, x, c(Map(c, first, second), as.list(others)))
 }
 
 #' As `match_channels()`, but refuse trigger channels

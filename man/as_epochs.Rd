@@ -17,7 +17,9 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
   condition = NULL,
   events = NULL,
   triggers = NULL,
-  metadata = NULL
+  metadata = NULL,
+  positions = NULL,
+  types = NULL
 )
 }
 \arguments{
@@ -26,7 +28,7 @@ as_epochs(x, sampling_rate = NULL, start = NULL, ...)
 \item a numeric array (time x channel x trial) or matrix (time x channel);
 \item a list of such matrices, one for each trial;
 \item a list with the array as \code{x} or \code{data}, and \code{sampling_rate}, \code{time} (seconds) or both; it may
-also have \code{start}, \code{condition}, \code{events} and \code{metadata};
+also have \code{start}, \code{condition}, \code{events}, \code{metadata}, \code{types} and \code{positions};
 \item a data frame in long or wide form: see \code{\link[=as_epochs.data.frame]{as_epochs.data.frame()}};
 \item a time series (\code{ts}) whose unit of time is the second;
 \item an \code{eeg_data} or \code{eeg_epochs} object of eegUtils, or an \code{eeg_lst} of eeguana.
@@ -60,6 +62,14 @@ or \code{"Marker"}.}
 \item{metadata}{Data frame with a row for each trial, in the trials' order, or \code{NULL}. It holds
 what else is known of a trial, such as its reaction time, and stays with that trial when
 others are left out.}
+
+\item{positions}{Numeric matrix or data frame with the columns \code{x} (right), \code{y} (front) and \code{z}
+(up), in any one unit; \code{z} may be left out. Its rows are in the channels' order, or are named
+by row names or a column \code{name}. They replace all positions that \code{x} has. See below.}
+
+\item{types}{Character vector: what the channels record, in the words of BIDS, such as \code{"eeg"},
+\code{"seeg"}, \code{"ecog"}, \code{"meg"}, \code{"eog"}, \code{"ecg"}, \code{"emg"}, \code{"misc"} or \code{"trig"}. Give one for
+all channels, one for each, or some by name, as in \code{c(EXG1 = "eog")}. See below.}
 }
 \value{
 Epochs: see \link{epochs} for their methods.
@@ -68,6 +78,16 @@ Epochs: see \link{epochs} for their methods.
 Epochs hold trials of several channels on one time axis. \code{NA} marks a missing sample, which the
 model leaves out; trials of unequal length are padded with \code{NA}.
 }
+\section{Types and positions}{
+
+Eye, heart, muscle and auxiliary channels are analysed only if you name them, and take no part
+in an average reference. Where no type is stated, names such as \code{"VEOG"}, \code{"ECG"}, \code{"EMG1"} and
+\code{"EXG3"} mark them. A recording with fewer than two other channels is analysed whole.
+
+If no positions are stated and most names are those of the 10-05 system, such as \code{"Fp1"} or
+\code{"FCC3h"}, the channels get their standard positions on a sphere of radius 1.
+}
+
 \examples{
 values <- array(rnorm(3000), c(10, 2, 150))
 as_epochs(

@@ -51,8 +51,8 @@ channel. Both have a \code{condition} column if the trials have conditions.}
 \item{i}{Samples to keep: positions or a logical vector. They must be consecutive; to lower the
 sampling rate, use \code{\link[=downsample]{downsample()}}.}
 
-\item{j}{Channels to keep: names, positions or a logical vector. A bad channel that is kept by
-name is no longer marked bad.}
+\item{j}{Channels to keep: names, positions or a logical vector. A bad or auxiliary channel that
+is kept by name is analysed like the others.}
 
 \item{k}{Trials to keep: positions or a logical vector. Events, conditions and metadata follow
 their trials.}
@@ -72,7 +72,9 @@ their trials.}
 \code{x$events} is a data frame with \code{trial}, \code{time} and \code{label}, \code{x$condition} has a label for each
 trial, and \code{x$metadata} is a data frame with a row for each trial. \code{x$bad_channels} and
 \code{x$bad_stretches} hold what the file marks as bad, and \code{x$aliases} other names by which
-\code{\link[=cut_epochs]{cut_epochs()}} finds events. Each is \code{NULL} if the recording has none.
+\code{\link[=cut_epochs]{cut_epochs()}} finds events. \code{x$types} has each channel's stated type, and \code{x$positions} a row
+with its \code{x}, \code{y} and \code{z}; both hold \code{NA} where nothing is known.
+Each is \code{NULL} if the recording has none.
 }
 \description{
 Epochs behave like a time x channel x trial array that knows its time axis, its events and each

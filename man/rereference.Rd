@@ -14,8 +14,8 @@ of the channels whose mean is the new reference. One or two such channels are dr
 they would be flat or mirror each other.}
 
 \item{channels}{Names or positions of the channels to change; the others stay as they are. The
-default is all but the trigger channels; those marked bad are then left out of the average.
-For \code{"bipolar"}, give the contacts of an electrode in
+default is all but the trigger, auxiliary and MEG channels (see \code{\link[=as_epochs]{as_epochs()}}); those marked
+bad are then left out of the average. For \code{"bipolar"}, give the contacts of an electrode in
 their order along it, or a list with one such vector for each electrode.}
 }
 \value{

@@ -51,7 +51,7 @@ test_that("real, highly correlated recordings pass", {
   for (path in paths) {
     x <- read_epochs(path)
     if (basename(path) == "ecog_seizure.rds") x <- x[, -1L, ] # it has an average reference
-    expect_silent(analysable_epochs(x))
-    expect_silent(analysable_epochs(downsample(x, 2)))
+    expect_silent(analysable_epochs(x, channel_names(x)))
+    expect_silent(analysable_epochs(downsample(x, 2), channel_names(x)))
   }
 })
