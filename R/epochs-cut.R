@@ -145,7 +145,7 @@ labelled_events <- function(x, labels) {
     abort_argument("events", "labels, times in seconds or a data frame", labels)
   }
   events <- x$events
-  ordinary <- events$label[!is_mark(events$label) & !events$label %in% x$bad_stretches$label]
+  ordinary <- ordinary_labels(x)
   if (length(ordinary) == 0L && (is.null(labels) || is.null(events))) {
     abort("events", "The recording has no events. Give `events` as times in seconds.")
   }
@@ -160,6 +160,20 @@ labelled_events <- function(x, labels) {
   }
   named <- aliased_events(x, unique(unlist(others)))
   bind_events(list(take_rows(events, sort(unique(as.integer(unlist(rows))))), named))
+}
+
+ordinary_labels <- function(x) {
+  labels <- x$events$label
+  labels[!is_mark(labels) & !labels %in% x$bad_stretches$label]
+}
+
+#' Whether any of some labels selects an event; for `NULL`, whether there is any
+#' @noRd
+has_events <- function(x, labels) {
+  if (is.null(labels)) {
+    return(length(ordinary_labels(x)) > 0L)
+  }
+  any(without_spaces(labels) %in% without_spaces(c(x$events$label, x[["aliases"]]$label)))
 }
 
 label_rows <- function(label, labels) {

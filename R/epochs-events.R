@@ -35,8 +35,10 @@ bind_rows <- function(tables) {
   tables <- unname(Filter(NROW, tables))
   columns <- lapply(stats::setNames(nm = unique(unlist(lapply(tables, names)))), function(name) {
     pieces <- lapply(tables, function(table) table[[name]] %||% rep(NA, nrow(table)))
-    if (any(vapply(pieces, is.character, NA))) pieces <- lapply(pieces, as_labels)
-    do.call(c, pieces)
+    levels <- unlist(lapply(pieces, levels))
+    text <- !is.null(levels) || any(vapply(pieces, is.character, NA))
+    column <- do.call(c, if (text) lapply(pieces, as_labels) else pieces)
+    if (is.null(levels)) column else factor(column, union(levels, column))
   })
   if (length(columns) > 0L) list2DF(columns)
 }
@@ -91,21 +93,23 @@ is_join <- function(labels) {
   grepl(paste0(boundary, others), labels, ignore.case = TRUE) | grepl("^EDGE([ _]|$)", labels)
 }
 
-#' Whether labels can only mark a bad stretch; "bad" may also be a stimulus
+#' Whether labels can only mark a bad stretch; "bad" or "badge" may also be a stimulus
 #' @noRd
 is_bad_mark <- function(labels) {
-  grepl("^(Comment/)?(BAD([^A-Z]|$)|Bad ?Interval)", labels) & !is_join(labels)
+  grepl("^(Comment/)?(BAD([^A-Z]|$)|[Bb]ad[_ ]|BadInterval)", labels) & !is_join(labels)
 }
 
 is_mark <- function(labels) is_join(labels) | is_bad_mark(labels)
 
 #' The length of the bad stretch that each event marks, or `NA` if it marks none
+#'
+#' This is the one rule for all formats. As for MNE, whatever lasts and starts with "bad" is a mark.
 #' @param duration Numbers: seconds; `NA` if unknown.
 #' @noRd
 bad_spans <- function(labels, duration, sampling_rate) {
   duration <- pmax(as.numeric(duration)[seq_along(labels)], 0, na.rm = TRUE)
   lasting <- duration * sampling_rate > 1.5 & !is_join(labels) &
-    grepl("^(comment/)?(bad(seg|[^a-z]|$)|art[ie]fact(/|$))", labels, ignore.case = TRUE)
+    grepl("^(comment/)?(bad|art[ie]fact(/|$))", labels, ignore.case = TRUE)
   replace(duration, !(lasting | is_bad_mark(labels)), NA)
 }
 
@@ -192,6 +196,7 @@ locking_details <- function(parts) {
     known <- which(!is.na(column))
     first <- column[known[match(seq_along(rows), trial[known])]]
     first[trial[known][column[known] != first[trial[known]]]] <- NA
-    ifelse(is.na(column[rows]), first, column[rows])
+    own <- column[rows]
+    replace(own, is.na(own), first[is.na(own)])
   }))
 }

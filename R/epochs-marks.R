@@ -46,12 +46,20 @@ settle_events <- function(parts) {
   events <- parts$events
   if (is.data.frame(events) && any(reader_columns %in% names(events))) {
     alias <- is_alias(events)
+    events[["channel"]] <- events[["channel"]] %||% event_channels(events)
     parts$aliases <- take_rows(events[event_keys], which(alias))
     events <- take_rows(events[setdiff(names(events), reader_columns)], which(!alias))
     empty <- vapply(events, function(column) all(is.na(column)), NA)
     parts$events <- events[!empty | names(events) %in% event_keys]
   }
   parts
+}
+
+#' The channels on which each event lies, as text; `NULL` if none lies on some channels only
+#' @noRd
+event_channels <- function(events) {
+  own <- !vapply(events[[".on"]], function(on) all(is.na(on)), NA)
+  if (any(own)) replace(rep(NA, length(own)), own, vapply(events$.on[own], toString, ""))
 }
 
 #' The bad stretches that lie in the data

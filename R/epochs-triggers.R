@@ -70,17 +70,38 @@ from_resting_level <- function(codes) {
   if (offset) codes - rest * (codes != 0) else codes
 }
 
-#' The samples at which codes turn to a new one other than 0
+#' The samples at which events start: the one rule for every trigger channel and marker column
 #' @param n Whole number: the samples in a trial.
-#' @param rising Flag: whether a step down to another code is the end of an event, as in MNE.
+#' @param initial Flag: whether a level that is there at a trial's start, and stays, is an onset.
 #' @noRd
-code_onsets <- function(codes, n = length(codes), rising = FALSE) {
+code_onsets <- function(codes, n = length(codes), initial = FALSE) {
   before <- c(0, codes[-length(codes)])
-  # A level that is already there at the start and stays is not an onset.
   starts <- seq(1, length(codes), by = n)
-  before[starts] <- codes[starts + (n > 1)]
-  which(codes != 0 & codes != before & (!rising | before == 0 | codes > before))
+  before[starts] <- if (initial) 0 else codes[starts + (n > 1)]
+  at <- which(codes != 0 & codes != before)
+  down <- before[at] != 0 & codes[at] < before[at] & !at %in% starts
+  ends <- any(down) && steps_down_end_events(codes, before[at[down]], codes[at[down]])
+  if (ends) at[!down] else at
 }
+
+#' Whether a channel's steps down to another code are the ends of events, as they are for MNE
+#'
+#' They are if it carries pulses, as when a button is released during a stimulus. They are not if it
+#' holds each code until the next, or marks single samples.
+#' @param from,to Numbers: the codes before and after each such step.
+#' @noRd
+steps_down_end_events <- function(codes, from, to) {
+  runs <- rle(codes)
+  coded <- which(runs$values != 0)
+  rests <- mean(runs$values[coded + 1L] %in% 0)
+  lines <- function(code) as.integer(code %% 2^31)
+  released <- all(bitwAnd(lines(from), lines(to)) == lines(to))
+  stats::median(runs$lengths[coded]) > 1 && (rests >= pulse_share || (rests > 0 && released))
+}
+
+# In a channel of pulses, at least this share of the codes is followed by the resting level. A
+# stimulus with a press and a release inside it gives a third.
+pulse_share <- 0.25
 
 #' The events of trigger channels
 #' @param channels Named list: each channel's values.
@@ -114,9 +135,8 @@ trigger_events <- function(channels, steps, place, onsets = code_onsets) {
 
 #' The events of trigger channels that have been read as parts
 #' @param index Positions of those channels.
-#' @param rising See `code_onsets()`.
 #' @noRd
-channel_events <- function(parts, index, rising = FALSE) {
+channel_events <- function(parts, index) {
   n <- nrow(parts$data)
   scale <- rep_len(parts$unit_factors %||% 1, ncol(parts$data))
   channels <- lapply(index, function(i) as.vector(parts$data[, i, ]) / scale[i])
@@ -125,7 +145,7 @@ channel_events <- function(parts, index, rising = FALSE) {
   }
   trigger_events(
     stats::setNames(channels, colnames(parts$data)[index]), parts$steps[index] %||% 0, place,
-    function(codes) code_onsets(codes, n, rising)
+    function(codes) code_onsets(codes, n)
   )
 }
 
@@ -154,7 +174,7 @@ marker_events <- function(columns, position, parts) {
     where$trial[words[at] %in% c("", "0")] <- NA
     typed_events(where$trial, where$time, NULL, words[at], held, parts$sampling_rate)
   })
-  onsets <- function(codes) which(starts(codes) & codes != 0)
+  onsets <- function(codes) code_onsets(codes, n, initial = TRUE)
   # A column that names each trial's code has no resting level, however common one code is.
   steady <- vapply(series, function(codes) sum(starts(codes)) == length(codes) / n, NA) & coded
   constant <- lapply(series[steady], function(codes) {

@@ -22,94 +22,78 @@ bids_datatype <- function(names) {
 #' A recording's folder and those above it, up to the data set's root
 #' @noRd
 bids_folders <- function(path) {
-  folders <- Reduce(function(folder, i) dirname(folder), 1:3, dirname(path), accumulate = TRUE)
+  above <- function(folder) Reduce(function(own, i) dirname(own), 1:3, folder, accumulate = TRUE)
+  is_root <- function(folders) file.exists(file.path(folders, "dataset_description.json"))
+  folders <- above(dirname(path))
+  # A link that lies in no data set belongs to the one that it points into.
+  targets <- above(normalizePath(dirname(path)))
+  if (!any(is_root(folders)) && any(is_root(targets))) folders <- targets
   subject <- which(basename(folders[1:3]) == sub("_.*", "", basename(path)))
-  root <- which(file.exists(file.path(folders, "dataset_description.json")))
+  root <- which(is_root(folders))
   folders[seq_len(min(c(subject + 1L, root, if (length(c(subject, root)) == 0L) 1L)))]
 }
 
-#' The table that applies to a recording, or `NULL`
-#'
-#' By BIDS's rule of inheritance, it is the nearest whose name has only pairs of the recording's.
+#' The files that apply to a recording: by BIDS's rule, those whose names have only its pairs
+#' @param ending String: a pattern for the end of their names.
+#' @param free Character vector: keys that may have any value.
+#' @return List with the paths in each folder, the nearest folder first and the fullest name last.
+#' @noRd
+sidecar_files <- function(path, ending, free = character()) {
+  own <- bids_entities(basename(path))
+  lapply(bids_folders(path), function(folder) {
+    files <- list.files(folder, paste0("^([a-z]+-[^_]+_)*", ending, "$"))
+    pairs <- lapply(lapply(files, bids_entities), function(some) some[!names(some) %in% free])
+    applies <- vapply(pairs, function(some) isTRUE(all(own[names(some)] == some)), NA)
+    file.path(folder, files[applies][order(lengths(pairs[applies]))])
+  })
+}
+
+#' The nearest table that applies to a recording, or `NULL`
 #' @param suffix String, such as `"events"`.
 #' @noRd
 find_sidecar <- function(path, suffix) {
-  own <- bids_entities(basename(path))
-  for (folder in bids_folders(path)) {
-    files <- list.files(folder, paste0("^([a-z]+-[^_]+_)*", suffix, "[.]tsv$"))
-    pairs <- lapply(files, bids_entities)
-    applies <- vapply(pairs, function(some) isTRUE(all(own[names(some)] == some)), NA)
-    keys <- unique(unlist(lapply(pairs[applies], names)))
-    fullest <- files[applies & lengths(pairs) == length(keys)]
-    if (length(fullest) == 1L) {
-      return(file.path(folder, fullest))
-    }
-    if (any(applies)) {
-      abort("bids", "Each of ", enumerate(files[applies]), " applies to it. Keep one of them.")
-    }
+  files <- Find(length, sidecar_files(path, paste0(suffix, "[.]tsv")))
+  pairs <- lapply(basename(as.character(files)), bids_entities)
+  fullest <- files[lengths(pairs) == length(unique(unlist(lapply(pairs, names))))]
+  if (!is.null(files) && length(fullest) != 1L) {
+    abort("bids", "Each of ", enumerate(basename(files)), " applies to it. Keep one of them.")
   }
-  NULL
+  fullest
 }
 
-#' Add to a recording's parts what its `channels.tsv` and `events.tsv` say
+#' What all the JSON files that apply to a recording say; the nearer overrules the farther
+#' @noRd
+sidecar_json <- function(path, suffix) {
+  read_bids_json(as.character(unlist(rev(sidecar_files(path, paste0(suffix, "[.]json"))))))
+}
+
+#' Run code that reads a recording's tables, and add to its errors how to do without them
+#' @noRd
+reading_sidecars <- function(code) {
+  tryCatch(code, msgranger_error = function(e) {
+    e$message <- paste(e$message, "To read it without its tables, give `sidecars = FALSE`.")
+    stop(e)
+  })
+}
+
+#' Add to a recording's parts what its `events.tsv` and its JSON files say
 #' @param sampling_rate Number or `NULL`: the user's.
 #' @noRd
-with_sidecars <- function(parts, path, sampling_rate) {
-  if (is.na(bids_datatype(basename(path)))) {
-    return(parts)
-  }
+with_bids_timing <- function(parts, path, sampling_rate) {
   parts$sampling_rate <- parts$sampling_rate %||% sampling_rate
   parts$start <- parts$start %||% 0
-  add <- function(parts, suffix, action) {
-    table <- find_sidecar(path, suffix)
-    if (is.null(table)) parts else action(parts, table)
-  }
-  tryCatch(
-    add(add(parts, "channels", with_bids_channels), "events", with_bids_events),
-    msgranger_error = function(e) {
-      e$message <- paste(e$message, "To read it without its tables, give `sidecars = FALSE`.")
-      stop(e)
-    }
-  )
-}
-
-with_bids_channels <- function(parts, path) {
-  table <- read_bids_table(path, "name", c("name", "type", "status"))
-  source <- parts$seen$source
-  row <- match(source, table$name)
-  plain <- function(names) tolower(without_spaces(names))
-  row[is.na(row)] <- match(plain(source[is.na(row)]), plain(table$name))
-  status <- tolower(table[["status"]])
-  bad <- which(status == "bad")
-  unknown <- setdiff(status, c("good", "bad", NA))
-  if (length(unknown) > 0L) {
-    abort(
-      "bids", enumerate(basename(path)), " has the status ", enumerate(unknown), ". Write ",
-      "\"good\", \"bad\" or \"n/a\"."
-    )
-  }
-  if (!all(bad %in% row)) {
-    warn(
-      "bids", enumerate(basename(path)), " marks ", enumerate(table$name[setdiff(bad, row)], Inf),
-      " as bad, but the recording has no such channel. Check the names."
-    )
-  }
-  parts$bad_names <- c(parts$bad_names, source[row %in% bad])
-  triggers <- which(row[parts$seen$index] %in% which(toupper(table[["type"]]) == "TRIG"))
-  if (length(triggers) > 0L) {
-    known <- parts$triggers %||% which(is_trigger_name(colnames(parts$data)))
-    parts$triggers <- union(known, triggers)
-  }
-  parts
+  file <- find_sidecar(path, "events")
+  table <- if (!is.null(file)) bids_event_table(file, sidecar_json(path, "events"))
+  if (NROW(table) > 0L) parts <- with_bids_events(parts, table, file)
+  stored <- dim(parts$data)[3L]
+  parts <- with_recording_type(parts, sidecar_json(path, bids_datatype(basename(path))))
+  described <- NROW(table) > 0L || stored == 1L
+  if (dim(parts$data)[3L] > 1L && described) with_bids_trials(parts, table) else parts
 }
 
 #' Take the events from the table. The file's own marks still hold, and its labels become aliases.
 #' @noRd
-with_bids_events <- function(parts, path) {
-  table <- bids_event_table(path)
-  if (nrow(table) == 0L) {
-    return(parts)
-  }
+with_bids_events <- function(parts, table, path) {
   events <- bids_events(table, parts)
   late <- sum(table$onset * parts$sampling_rate > nrow(parts$data) * dim(parts$data)[3L])
   if (late > 0L) {
@@ -126,7 +110,6 @@ with_bids_events <- function(parts, path) {
     own <- take_rows(own[names(own) %in% c(event_keys, reader_columns)], which(marks | !repeated))
   }
   parts$events <- bind_events(list(events, own))
-  if (dim(parts$data)[3L] > 1L) parts <- with_bids_trials(parts, table)
   parts
 }
 
@@ -136,15 +119,18 @@ with_bids_trials <- function(parts, table) {
   labels <- locking_labels(parts)
   details <- if (!is.null(labels)) locking_details(parts)
   # Their onsets may count the time of the recording from which they were cut.
-  if (is.null(labels) && nrow(table) == dim(parts$data)[3L]) details <- table
+  if (is.null(labels) && NROW(table) == dim(parts$data)[3L]) details <- table
   parts$condition <- labels %||% parts$condition
   parts$metadata <- bind_columns(details, parts$metadata)
   parts
 }
 
-bids_event_table <- function(path) {
-  table <- read_bids_table(path, "onset", "channel")
-  for (column in intersect(c("onset", "duration"), names(table))) {
+#' Read `events.tsv`; its attribute `delimiter` is what parts the names in its column `channel`
+#' @noRd
+bids_event_table <- function(path, about) {
+  times <- c("onset", "duration")
+  table <- read_bids_table(path, "onset", "channel", about[!names(about) %in% times])
+  for (column in intersect(times, names(table))) {
     values <- as_numbers(table[[column]])
     cells <- table[[column]]
     faulty <- which(!is.finite(values) & !is.na(cells) & !is_missing_cell(cells))
@@ -155,7 +141,8 @@ bids_event_table <- function(path) {
         "of seconds, with a decimal point."
       )
     }
-    table[[column]] <- values
+    unit <- named_time_unit(plain_names(paste(json_value(about[[column]], "Units"))))
+    table[[column]] <- values * c(stats::na.omit(seconds_in[unit]), 1)[[1L]]
   }
   if (anyNA(table$onset)) {
     warn(
@@ -163,7 +150,18 @@ bids_event_table <- function(path) {
       enumerate(basename(path)), " without an onset."
     )
   }
-  table[!is.na(table$onset), , drop = FALSE]
+  delimiter <- as.character(json_value(about[["channel"]], "Delimiter"))
+  structure(table[!is.na(table$onset), , drop = FALSE], delimiter = delimiter)
+}
+
+#' The channels that a cell names; a name may hold spaces
+#' @param delimiter String, or `NA` for any of the usual ones.
+#' @noRd
+listed_channels <- function(text, delimiter, channels) {
+  stated <- if (!is.na(delimiter)) strsplit(text, delimiter, fixed = TRUE)[[1L]]
+  names <- if (text %in% channels) text else trimws(stated %||% strsplit(text, "[][,;|'\"]")[[1L]])
+  words <- unlist(strsplit(names[is.na(match_loosely(names, channels))], " ", fixed = TRUE))
+  channels[stats::na.omit(match_loosely(c(names, words), channels))]
 }
 
 #' Make events, labelled by `trial_type` or else by `value`; the value and both select them too
@@ -179,9 +177,10 @@ bids_events <- function(table, parts) {
   if (dim(parts$data)[3L] == 1L) place$time <- parts$start + table$onset
   span <- bad_spans(label, table[["duration"]], parts$sampling_rate)
   on <- vector("list", nrow(table))
-  on[!is.na(span)] <- lapply(column("channel")[!is.na(span)], function(text) {
-    intersect(c(text, strsplit(text, "[][,; |'\"]+")[[1L]]), parts$seen$source)
-  })
+  on[!is.na(span)] <- lapply(
+    as.character(column("channel"))[!is.na(span)], listed_channels, attr(table, "delimiter"),
+    parts$seen$source
+  )
   details <- c(detail_columns(as.list(table)), list(.span = span, .on = on))
   alias <- function(names) {
     rows <- which(!is.na(value) & names != label & !names %in% label & !is_mark(label))

@@ -3,9 +3,10 @@
 #' Read a table
 #' @param required String: the column that it must have.
 #' @param text Character vector: the columns that stay text, though they may look like numbers.
+#' @param about List, from `read_bids_json()`: what the table's JSON file says of each column.
 #' @return Data frame, whose attribute `lines` has each row's line in the file.
 #' @noRd
-read_bids_table <- function(path, required, text = character()) {
+read_bids_table <- function(path, required, text = character(), about = list()) {
   name <- enumerate(basename(path))
   if (isTRUE(file.size(path) > 2^27)) abort("limit", name, " has over 128 MB.")
   lines <- if (!isTRUE(file.size(path) == 0)) unlist(map_lines(check_file(path), identity))
@@ -33,7 +34,10 @@ read_bids_table <- function(path, required, text = character()) {
   }
   cells <- matrix(as.character(unlist(lapply(rows$cells[-1L], `[`, seq_len(width)))), width)
   named <- which(nzchar(header))
-  columns <- lapply(named, function(i) bids_column(cells[i, ], header[i] %in% text))
+  columns <- lapply(named, function(i) {
+    own <- about[[header[i]]]
+    if (header[i] %in% text) bids_text(cells[i, ]) else bids_column(cells[i, ], as.list(own))
+  })
   structure(list2DF(stats::setNames(columns, make.unique(header[named]))), lines = rows$lines[-1L])
 }
 
@@ -45,9 +49,22 @@ bids_cells <- function(lines) {
   separator <- Find(function(mark) grepl(mark, header, fixed = TRUE), c("\t", ";", ",", " "))
   separator <- separator %||% "\t"
   if (separator == " ") lines <- gsub("[ \t]+", " ", trimws(lines))
-  # A quotation mark counts only around a whole cell; elsewhere it may stand for inches.
+  # A quotation mark counts only around a whole cell; elsewhere it may stand for inches. In a text
+  # with a word in each row, one may open a cell and another close a later one.
+  inside <- c(line = "[^\"\n]++|\"\"", none = "(*FAIL)", lines = "[^\"]++|\"\"")
+  for (pattern in if (any(grepl("\"", lines, fixed = TRUE))) inside else inside[1L]) {
+    rows <- quoted_cells(lines, separator, pattern)
+    if (length(unique(lengths(rows$cells))) == 1L) break
+  }
+  rows
+}
+
+#' Split lines as `bids_cells()` does
+#' @param inside String: a pattern for a piece of what quotation marks may hold.
+#' @noRd
+quoted_cells <- function(lines, separator, inside) {
   ends <- paste0("[", separator, "\n]")
-  quoted <- paste0("(?:^|(?<=", ends, "))\"(?:[^\"]++|\"\")*+\"(?=", ends, ")(*SKIP)(*FAIL)|")
+  quoted <- paste0("(?:^|(?<=", ends, "))\"(?:", inside, ")*+\"(?=", ends, ")(*SKIP)(*FAIL)|")
   mark <- function(text, old, new) {
     gsub(paste0(quoted, old), new, text, perl = TRUE, useBytes = TRUE)
   }
@@ -62,11 +79,54 @@ bids_cells <- function(lines) {
   list(cells = unname(split(cells, row)[filled]), lines = (cumsum(breaks + 1) - breaks)[filled])
 }
 
-bids_column <- function(cells, text) {
-  if (text) {
-    return(replace(cells, toupper(cells) %in% c("", "N/A"), NA))
+bids_text <- function(cells) replace(cells, toupper(cells) %in% c("", "N/A"), NA)
+
+#' Read a column as its description says: as a factor, as text, or else as its cells suggest
+#' @noRd
+bids_column <- function(cells, about) {
+  text <- bids_text(cells)
+  levels <- unique(names(about[["Levels"]]))
+  # A spreadsheet may have turned the level 1 into 1.0, or 01 into 1.
+  twins <- levels[match(as_numbers(text), as_numbers(levels), incomparables = NA)]
+  coded <- if (is.null(levels)) text else ifelse(text %in% levels | is.na(twins), text, twins)
+  # A measurement may have levels for a few special values, such as an age of "89+".
+  if (length(levels) > 0L && (is.null(about[["Units"]]) || all(coded %in% c(levels, NA)))) {
+    return(factor(coded, union(intersect(levels, coded), sort(coded, method = "radix"))))
+  }
+  if (!is.null(about[["Delimiter"]]) || json_value(about, "Format") %in% c("string", "label")) {
+    return(text)
   }
   # "1,234" could be a thousand, and stays text.
   commas <- grepl("^-?[0-9]+,[0-9]+", cells) & !grepl("^-?[1-9][0-9]{0,2},[0-9]{3}$", cells)
   text_to_column(cells, if (any(commas) && !any(grepl(".", cells, fixed = TRUE))) "," else ".")
+}
+
+#' Read JSON files as one named list; a later file's keys replace an earlier one's
+#' @noRd
+read_bids_json <- function(paths) {
+  if (length(paths) > 0L && !requireNamespace("jsonlite", quietly = TRUE)) {
+    warn("package", "To read BIDS's JSON files too, run install.packages(\"jsonlite\").")
+    return(list())
+  }
+  about <- list()
+  for (path in paths[!file.size(paths) %in% 0]) {
+    name <- enumerate(basename(path))
+    if (isTRUE(file.size(path) > 2^24)) abort("limit", name, " has over 16 MB.")
+    lines <- unlist(map_lines(check_file(path), identity, quiet = TRUE))
+    own <- parse_python_json(paste(lines, collapse = "\n"))
+    if (!is.list(own) || length(names(own)) < length(own)) {
+      warn("bids", name, " is not a valid JSON object, and was not read. Correct it.")
+      next
+    }
+    own <- own[nzchar(names(own))]
+    about[names(own)] <- own
+  }
+  about
+}
+
+#' The one text or number under a key of a JSON object, or `NA`
+#' @noRd
+json_value <- function(object, key) {
+  value <- if (is.list(object)) object[[key]]
+  if (is.atomic(value) && length(value) == 1L) value else NA
 }

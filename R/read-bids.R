@@ -7,7 +7,10 @@
 #' Each file is read by [read_epochs()], with the events of its `events.tsv` and the bad channels of
 #' its `channels.tsv`. A subject's runs are joined, and no trial reaches from one into the next. A
 #' channel that is bad in one run counts as bad in all. The columns of `events.tsv`, and the `run`,
-#' become the trials' `metadata`.
+#' become the trials' `metadata`. A column with `Levels` in its JSON file is a factor. A run that
+#' has none of the `events` gets a warning.
+#'
+#' A folder of derivatives may hold MNE's `_epo.fif` or `_raw.fif` files, which need no tables.
 #'
 #' Sessions stay apart. If a subject has several, each is a recording with a name such as
 #' `"sub-01_ses-pre"`.
@@ -66,7 +69,8 @@ read_bids <- function(root, subject = NULL, task = NULL, ..., session = NULL, ru
 }
 
 bids_steps <- function(arguments, events, window, preprocess) {
-  known <- c(setdiff(names(formals(read_epochs)), c("path", "...")), "triggers")
+  known <- setdiff(names(formals(read_epochs)), c("path", "..."))
+  known <- c(known, "triggers", "types", "positions")
   unknown <- setdiff(names(arguments) %||% character(length(arguments)), known)
   if (length(unknown) > 0L) {
     abort(
@@ -91,10 +95,14 @@ bids_steps <- function(arguments, events, window, preprocess) {
 bids_files <- function(root) {
   if (!dir.exists(root)) abort("file", "There is no folder ", enumerate(root), ".")
   inside <- function(folders, pattern) list.files(folders, pattern, full.names = TRUE)
-  subjects <- inside(normalizePath(root), "^sub-")
+  subjects <- inside(full_path(root), "^sub-")
   kinds <- paste0("^(", paste(bids_datatypes, collapse = "|"), ")$")
   paths <- inside(inside(c(subjects, inside(subjects, "^ses-")), kinds), "^sub-")
-  paths <- paths[!is.na(bids_datatype(basename(paths))) & !endsWith(paths, ".json")]
+  names <- basename(paths)
+  derived <- grepl("_(epo|raw)[.]fif([.]gz)?$", names)
+  # Neuromag's corrections are named as recordings are.
+  aside <- grepl("[.]json$|_acq-(crosstalk|calibration)_meg[.]", names)
+  paths <- paths[(derived | !is.na(bids_datatype(names))) & !aside]
   readable <- grepl("[.](vhdr|edf|bdf|set|fif)([.]gz)?$", paths, ignore.case = TRUE)
   if (!any(readable)) {
     abort(
@@ -111,7 +119,8 @@ bids_files <- function(root) {
   paths <- paths[readable & !grepl("_split-(?!0*1_)", basename(paths), perl = TRUE)]
   files <- bind_rows(lapply(paths, function(path) {
     pairs <- c(bids_entities(basename(path)), ses = NA, run = NA, task = NA)
-    bind_columns(list(path = path, datatype = bids_datatype(basename(path))), pairs)
+    kind <- list(datatype = basename(dirname(path)), suffix = gsub(".*_|[.].*", "", basename(path)))
+    bind_columns(list(path = path), kind, pairs)
   }))
   keys <- lapply(files[c("sub", "ses", "run")], function(key) list(as_numbers(key), key))
   files[do.call(order, c(unlist(unname(keys), FALSE), method = "radix")), names(files) != "split"]
@@ -175,7 +184,8 @@ bids_participants <- function(root, files, sessions) {
   subjects <- bids_rows(file.path(root, "participants.tsv"), "participant_id", "sub", files$sub)
   own <- lapply(seq_along(ids), function(i) {
     path <- file.path(root, ids[i], paste0(ids[i], "_sessions.tsv"))
-    row <- if (!is.na(files$ses[i])) bids_rows(path, "session_id", "ses", files$ses[i])
+    about <- c(file.path(root, "sessions.json"), sub("tsv$", "json", path))
+    row <- if (!is.na(files$ses[i])) bids_rows(path, "session_id", "ses", files$ses[i], about)
     bind_columns(list(participant_id = ids[i]), if (sessions) list(session = files$ses[i]), row)
   })
   own <- bind_rows(own)
@@ -184,12 +194,13 @@ bids_participants <- function(root, files, sessions) {
 }
 
 #' The rows of a table for some labels, without its `column` of labels; `NULL` if there is no table
+#' @param about Character vector: the JSON files that may describe it, the nearest last.
 #' @noRd
-bids_rows <- function(path, column, key, labels) {
+bids_rows <- function(path, column, key, labels, about = sub("tsv$", "json", path)) {
   if (!basename(path) %in% list.files(dirname(path))) {
     return(NULL)
   }
-  table <- read_bids_table(path, column, column)
+  table <- read_bids_table(path, column, column, read_bids_json(about[file.exists(about)]))
   # A spreadsheet turns a bare 01 into 1.
   ids <- bids_labels(table[[column]], key, labels)
   twice <- intersect(ids[duplicated(ids) & !duplicated(table)], labels)

@@ -19,9 +19,9 @@ read_brainvision <- function(path, pick) {
   check_gains(gain, names(index))
   name <- brainvision_name(path, common, "datafile") %||% abort_corrupt("it names no DataFile")
   data_path <- find_companion(path, name) %||% abort_no_companion(name)
-  parts <- calibrate(
-    brainvision_values(data_path, header, n, index), sub("^$", "uV", info[index, 4L]), gain
-  )
+  units <- sub("^$", "uV", info[, 4L])
+  parts <- calibrate(brainvision_values(data_path, header, n, index), units[index], gain)
+  parts$facts <- brainvision_facts(header, units)
   parts$sampling_rate <- stated_rate(signif(1e6 / interval, 12L))
   renamed <- tolower(basename(data_path)) != tolower(file_name(name))
   brainvision_trials(parts, common, brainvision_markers(path, common, info[, 1L], renamed))
@@ -183,13 +183,8 @@ brainvision_trials <- function(parts, common, markers) {
   if (count == 0) abort("truncated", "Its data file ends in its first segment. Copy it again.")
   if (size[1L] > count * n) {
     refuse_incomplete("Its data file ends inside a segment.", "the whole segments")
-    parts$data <- parts$data[seq_len(count * n), , , drop = FALSE]
   }
-  if (count > 1) {
-    channels <- colnames(parts$data)
-    parts$data <- aperm(array(parts$data, c(n, count, size[2L])), c(1L, 3L, 2L))
-    colnames(parts$data) <- channels
-  }
+  parts$data <- fold_trials(parts$data, n, count)
   type <- tolower(markers$type)
   zero <- unique(markers$position[segmented & type == "time 0"] %% n)
   if (length(zero) > 1L) {
@@ -205,22 +200,31 @@ brainvision_trials <- function(parts, common, markers) {
   parts
 }
 
-#' Make events; a bad interval that runs over several segments is marked in each
-#' @noRd
 brainvision_events <- function(markers, parts) {
-  size <- dim(parts$data)
   rate <- parts$sampling_rate
   span <- bad_spans(typed_labels(markers$type, markers$description), markers$size / rate, rate)
-  end <- pmin(markers$position + round(span * rate), size[1L] * size[3L])
-  more <- pmax((end - 1) %/% size[1L] - pmax(markers$position, 0) %/% size[1L], 0, na.rm = TRUE)
-  check_allocation(sum(more), nrow(markers) + size[3L])
-  rows <- rep(seq_along(more), more + 1)
-  later <- sequence(more + 1) - 1
-  position <- markers$position[rows]
-  position <- ifelse(later > 0, (pmax(position, 0) %/% size[1L] + later) * size[1L], position)
-  place <- event_places(position, parts)
+  pieces <- trial_pieces(markers$position, span, parts)
+  markers <- markers[pieces$row, ]
   typed_events(
-    place$trial, place$time, markers$type[rows], markers$description[rows],
-    details = list(.span = (end[rows] - position) / rate, .on = as.list(markers$channel[rows]))
+    pieces$trial, pieces$time, markers$type, markers$description,
+    details = list(.span = pieces$span, .on = as.list(markers$channel))
   )
+}
+
+#' The channels' positions, and their types as far as the units tell them
+#' @param units Character vector: each channel's unit.
+#' @noRd
+brainvision_facts <- function(header, units) {
+  entries <- as.character(header[["coordinates"]][paste0("ch", seq_along(units))])
+  sphere <- matrix(as_numbers(ini_fields(entries[seq_along(units)], 3L)), ncol = 3L)
+  sphere[!is.finite(sphere)] <- NA
+  # Each entry is a radius, the degrees from the top, and the degrees from the right to the front.
+  level <- sinpi(sphere[, 2L] / 180)
+  positions <- sphere[, 1L] * cbind(
+    level * cospi(sphere[, 3L] / 180), level * sinpi(sphere[, 3L] / 180), cospi(sphere[, 2L] / 180)
+  )
+  voltage <- !is.na(microvolts_in(units))
+  # Other units beside voltages belong to sensors on the amplifier's auxiliary inputs.
+  sensor <- any(voltage) & !voltage & !grepl("V|T|n/a", units)
+  list(types = ifelse(sensor, "misc", NA), positions = oriented_positions(positions, "ras"))
 }

@@ -27,7 +27,8 @@ read_edf <- function(path, pick) {
   }
   slow <- signals$samples[wanted] < per_record & !signals$trigger[wanted]
   events <- bind_events(list(
-    edf_note_events(notes, rate), edf_trigger_events(file, header, first / rate)
+    edf_note_events(notes, rate, signals$label), edf_trigger_events(file, header, first / rate),
+    edf_pauses(file, header, first / rate)
   ))
   c(calibrate(data, signals$unit[wanted]), list(
     sampling_rate = rate, start = 0, history = report_upsampling(names(index)[slow], rate),
@@ -167,18 +168,49 @@ edf_annotations <- function(file, header) {
   list(onsets = onsets - origin, time = time[kept], duration = duration[kept], label = labels[kept])
 }
 
-edf_note_events <- function(notes, rate) {
+edf_note_events <- function(notes, rate, channels) {
   label <- as.character(notes$label)
-  # MNE writes an annotation of one channel as "text@@channel".
+  # MNE writes an annotation as "text@@channel", once for each channel that it is on.
   on <- ifelse(grepl("@@", label, fixed = TRUE), sub(".*@@", "", label), NA)
-  span <- bad_spans(sub("@@.*", "", label), notes$duration, rate)
-  new_events(1L, as.numeric(notes$time), label, list(.span = span, .on = as.list(on)))
+  on[!on %in% channels] <- NA
+  label[!is.na(on)] <- sub("(.*)@@.*", "\\1", label[!is.na(on)])
+  key <- paste(notes$time, notes$duration, label, ifelse(is.na(on), seq_along(on), 0))
+  first <- !duplicated(key)
+  details <- list(
+    .span = bad_spans(label, notes$duration, rate)[first], .on = unname(split(on, match(key, key)))
+  )
+  new_events(1L, as.numeric(notes$time[first]), label[first], details)
+}
+
+#' The joins of a BioSemi recording that was paused, where bit 16 of its status rises
+#' @noRd
+edf_pauses <- function(file, header, record_times) {
+  own <- which(header$signals$status & header$signals$trigger)[1L]
+  if (is.na(own)) {
+    return(NULL)
+  }
+  signal <- header$signals[own, ]
+  third <- read_records(
+    file, header$offset, header$width, header$records, signal$from, signal$bytes,
+    function(bytes) bytes[c(FALSE, FALSE, TRUE)]
+  )
+  at <- which(diff(as.integer(third) %% 2L) == 1L) + 1
+  new_events(1L, edf_sample_times(at, signal$samples, header, record_times), "boundary")
+}
+
+#' The times of samples of a signal that has `n` in each record
+#' @noRd
+edf_sample_times <- function(at, n, header, record_times) {
+  record_times[(at - 1) %/% n + 1] + (at - 1) %% n / n * header$duration
 }
 
 #' The sample, counted from 0, at which each record starts
 #' @noRd
 edf_record_starts <- function(onsets, header, per_record) {
-  if (!header$discontinuous) {
+  # Some recorders call a file continuous, though its records say that it was paused.
+  steps <- round(diff(onsets) / header$duration * per_record) / per_record
+  paused <- isTRUE(all(steps >= 1) && any(steps >= 2) && mean(steps == 1) >= 0.5)
+  if (!header$discontinuous && !paused) {
     return(per_record * (seq_len(header$records) - 1))
   }
   first <- round(onsets / header$duration * per_record)
@@ -192,8 +224,7 @@ edf_trigger_events <- function(file, header, record_times) {
   own <- which(header$signals$trigger)
   signals <- header$signals[own, ]
   place <- function(i, at) {
-    n <- signals$samples[i]
-    list(trial = 1L, time = record_times[(at - 1) %/% n + 1] + (at - 1) %% n / n * header$duration)
+    list(trial = 1L, time = edf_sample_times(at, signals$samples[i], header, record_times))
   }
   channels <- lapply(own, function(signal) edf_signals(file, header, signal)[[1L]])
   steps <- vapply(seq_along(own), function(i) edf_scale(signals[i, ])$step, 0)

@@ -1,6 +1,6 @@
 #' Read a recording from a file
 #'
-#' Keeps the channel names, the sampling rate, the time axis, the events and the conditions.
+#' Keeps the channels' names, types and positions, the time axis, the events and the conditions.
 #' Voltages are given in microvolts if the file states a unit. A continuous recording is one trial,
 #' which [cut_epochs()] cuts.
 #'
@@ -17,8 +17,8 @@
 #' | `"rds"`, `"rda"` | `.rds`, `.rda`, `.RData` | Anything that [as_epochs()] takes |
 #'
 #' Tables, FIF, EDF and `.npy` files may be gzipped. MATLAB files of version 7.3 need the hdf5r
-#' package, workbooks need readxl, and MNE's metadata need jsonlite. R's own formats can hold code,
-#' so read only those that you trust.
+#' package, workbooks need readxl, and MNE's metadata and BIDS's JSON files need jsonlite. R's own
+#' formats can hold code, so read only those that you trust.
 #'
 #' A recording in a BIDS folder gets its events from its `events.tsv`, and its bad channels from its
 #' `channels.tsv`. [read_bids()] takes all the subjects of such a folder.
@@ -36,8 +36,9 @@
 #'   with the file.
 #' @param start Number: the time of each trial's first sample, in seconds. By default it is what the
 #'   file states, or 0.
-#' @param ... `condition`, `events`, `triggers` and `metadata`, as in [as_epochs()]. They replace
-#'   the file's, and describe all of its trials, also those that are marked bad.
+#' @param ... `condition`, `events`, `triggers`, `metadata`, `types` and `positions`, as in
+#'   [as_epochs()]. They replace the file's, and describe all of its trials, also those that are
+#'   marked bad.
 #' @param format String from the table below. By default the extension decides.
 #' @param channel_names Character vector: new names for all of the file's channels. `channels` then
 #'   refers to these.
@@ -55,8 +56,8 @@
 #'   was cut short or lacks its marker file.
 #' @param projectors Flag: whether to apply a FIF file's projectors. By default they are applied to
 #'   epochs and not to a raw file, as when MNE reads them.
-#' @param sidecars Flag: whether a recording in a BIDS folder takes its `events.tsv` and
-#'   `channels.tsv`.
+#' @param sidecars Flag: whether a recording in a BIDS folder takes what the tables and JSON files
+#'   around it say.
 #' @return Epochs: see [epochs] for their methods.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
@@ -83,7 +84,10 @@ read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NUL
     dims = dims, variable = variable, time_unit = time_unit, columns = columns, decimal = decimal,
     encoding = encoding, projectors = projectors
   ))
-  shared <- list(sampling_rate = sampling_rate, keep_bad = keep_bad)
+  bids <- sidecars && !is.na(bids_datatype(basename(path)))
+  from_tables <- function(code) naming_file(path, reading_sidecars(code))
+  table <- if (bids) from_tables(bids_channel_table(path))
+  shared <- list(sampling_rate = sampling_rate, keep_bad = keep_bad, channel_table = table)
   read <- function(channels) {
     pick <- channel_picker(channels, channel_names)
     withCallingHandlers(
@@ -94,10 +98,9 @@ read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NUL
     )
   }
   parts <- naming_file(path, read(channels))
-  if (format %in% c("brainvision", "mat", "npy", "npz")) {
-    parts <- with_trigger_events(parts, read, sampling_rate)
-  }
-  if (sidecars) parts <- naming_file(path, with_sidecars(parts, path, sampling_rate))
+  if (bids) parts <- from_tables(with_bids_channels(parts, table, path))
+  parts <- with_trigger_events(with_read_facts(parts), read, sampling_rate, format)
+  if (bids) parts <- from_tables(with_bids_timing(parts, path, sampling_rate))
   parts$named <- if (!is.numeric(channels)) as.character(channels)
   marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
 }
@@ -132,8 +135,12 @@ read_parts <- function(path, format, pick, settings, shared) {
 #' Give a recording that lists no events those of its trigger channels, asked for or not
 #' @param read Function that reads some channels as parts.
 #' @noRd
-with_trigger_events <- function(parts, read, sampling_rate) {
-  triggers <- which(is_trigger_name(parts$seen$names))
+with_trigger_events <- function(parts, read, sampling_rate, format) {
+  types <- as.character(parts$facts$types)[seq_along(parts$seen$names)]
+  named <- is_trigger_name(parts$seen$names) & types %in% c(NA, auxiliary_types)
+  # The other readers have looked at the channels that are named as triggers.
+  unread <- format %in% c("brainvision", "mat", "npy", "npz", "nwb", "xdf")
+  triggers <- which(if (unread) named | types %in% "trig" else !named & types %in% "trig")
   if (length(triggers) == 0L || !all(is_mark(parts$events$label) | is_alias(parts$events))) {
     return(parts)
   }

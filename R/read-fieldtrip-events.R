@@ -65,7 +65,10 @@ fieldtrip_event_list <- function(node) {
   take_rows(events, which(is.finite(sample)))
 }
 
-#' The stretches in `cfg.artfctdef`, as events
+# Under these names ft_rejectvisual() lists whole trials. One that overlaps them was seen and kept.
+rejectvisual_methods <- c("summary", "trial", "channel")
+
+#' The stretches in `cfg.artfctdef`, as events; some mark only the trials that they hold `whole`
 #' @noRd
 fieldtrip_artefacts <- function(definitions) {
   do.call(rbind, lapply(definitions$fields, function(kind) {
@@ -74,7 +77,7 @@ fieldtrip_artefacts <- function(definitions) {
       ends <- ends$read()
       events <- data.frame(
         sample = ends[, 1L], duration = ends[, 2L] - ends[, 1L] + 1, type = "",
-        value = paste0("BAD_", kind)
+        value = paste0("BAD_", kind), whole = kind %in% rejectvisual_methods
       )
       events[is.finite(events$duration), ]
     }
@@ -123,7 +126,9 @@ fieldtrip_placed <- function(events, spans, times) {
   through <- findInterval(spans$last, sample)
   rows <- lapply(seq_along(times), function(i) {
     reaching <- bad[bad <= before[i] & sample[bad] + span[bad] * spans$rate > spans$first[i] + 0.5]
-    c(reaching, before[i] + seq_len(max(through[i] - before[i], 0L)))
+    rows <- c(reaching, before[i] + seq_len(max(through[i] - before[i], 0L)))
+    holds <- sample[rows] <= spans$first[i] & sample[rows] + events$duration[rows] > spans$last[i]
+    rows[!rows %in% which(events$whole %in% TRUE) | holds]
   })
   trial <- rep(seq_along(rows), lengths(rows))
   rows <- unlist(rows)

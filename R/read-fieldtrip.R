@@ -15,11 +15,41 @@ read_fieldtrip <- function(raw, pick) {
   steps <- fieldtrip_steps(raw)
   parts <- c(calibrate(data, units), list(
     sampling_rate = axes$rate, start = min(starts), metadata = info,
-    events = fieldtrip_events(raw, steps, axes),
+    events = fieldtrip_events(raw, steps, axes), facts = fieldtrip_facts(raw, header, labels),
     bad_names = unlist(lapply(steps, function(step) mat_strings(step_field(step, "badchannel"))))
   ))
   parts$condition <- info[[1L]] %||% locking_labels(parts)
   parts
+}
+
+#' The types and positions that a structure's header, electrodes and MEG sensors state
+#' @noRd
+fieldtrip_facts <- function(raw, header, labels) {
+  sensors <- Filter(function(node) "label" %in% node$fields, list(
+    mat_field(raw, "grad"), mat_field(raw, "elec"), mat_field(header, "grad"),
+    mat_field(header, "elec")
+  ))
+  types <- rep(NA_character_, length(labels))
+  for (node in c(list(header), sensors)) {
+    own <- match(labels, mat_strings(mat_field(node, "label")))
+    types[is.na(types)] <- stated_types(mat_strings(mat_field(node, "chantype")))[own][is.na(types)]
+  }
+  positions <- NULL
+  for (node in sensors) positions <- positions %||% fieldtrip_positions(node, labels)
+  list(types = types, positions = positions)
+}
+
+fieldtrip_positions <- function(sensors, labels) {
+  names <- mat_strings(mat_field(sensors, "label"))
+  stored <- Find(
+    function(node) identical(node$kind, "numeric") && identical(node$size + 0, c(length(names), 3)),
+    lapply(c("chanpos", "elecpos", "pnt"), mat_field, node = sensors)
+  )
+  if (is.null(stored)) {
+    return(NULL)
+  }
+  positions <- electrode_positions(stored$read(), names, labels)
+  oriented_positions(positions, mat_string(mat_field(sensors, "coordsys")), labels)
 }
 
 #' The `trials` of a raw structure, and their `times`

@@ -22,14 +22,13 @@ fif_trigger_events <- function(stored, channels, parts) {
   if (length(sums) > 0L) own <- sums[1L]
   codes <- lapply(own, function(i) as.vector(stored$read(i)) * stored$gain[i])
   place <- function(i, at) event_places(at - 1, parts)
-  onsets <- function(codes) code_onsets(codes, rising = TRUE)
-  trigger_events(stats::setNames(codes, channels$name[own]), 0, place, onsets)
+  trigger_events(stats::setNames(codes, channels$name[own]), 0, place)
 }
 
 #' Read the annotations
 #' @param rate Number: the sampling rate at which they were made.
 #' @return Data frame: each one's `time` from the start of the acquisition, `duration` and `label`,
-#'   the channels that it is `on`, and whether it marks a `skip`.
+#'   the channels that it is `on`, and whether it marks a `bad` stretch or a `skip`.
 #' @noRd
 fif_annotations <- function(file, rate) {
   # Single precision leaves a late annotation beside its sample.
@@ -48,15 +47,13 @@ fif_annotations <- function(file, rate) {
   lists <- fif_json(file, "channel_lists", "annotations", "the channels of its annotations")
   on <- lapply(as.list(lists)[seq_along(time)], function(names) as.character(unlist(names)))
   notes <- list(time = time, duration = ends - time, label = label, on = on)
+  notes$bad <- !is.na(bad_spans(label, notes$duration, rate))
   notes <- list2DF(c(notes, list(skip = toupper(label) == "BAD_ACQ_SKIP")))
   notes[is.finite(time), ]
 }
 
-#' Turn annotations into events; for MNE, any label that starts with "bad" marks a bad stretch
-#' @noRd
 annotation_events <- function(notes, trial) {
-  bad <- grepl("^bad", notes$label, ignore.case = TRUE) & !is_join(notes$label)
-  span <- ifelse(bad | is_bad_mark(notes$label), pmax(notes$duration, 0, na.rm = TRUE), NA)
+  span <- ifelse(notes$bad, pmax(notes$duration, 0, na.rm = TRUE), NA)
   duration <- replace(notes$duration, notes$duration %in% 0, NA)
   details <- list(.span = span, .on = notes$on, duration = duration)
   new_events(trial, notes$time, notes$label, details)
@@ -81,7 +78,9 @@ with_fif_trials <- function(parts, files) {
   rows <- do.call(c, lapply(files, fif_json, "comment", "metadata", "its metadata"))
   if (length(rows) > 0L) {
     if (length(rows) != ncol(events)) abort_corrupt("its metadata have no row for each trial")
-    parts$metadata <- bind_columns(rows_to_columns(rows[trials]))
+    columns <- rows_to_columns(rows[trials])
+    # MNE saves pandas's row numbers under this name, and does not read them as a column.
+    parts$metadata <- bind_columns(columns[names(columns) != "index"])
   }
   parts
 }
@@ -95,8 +94,8 @@ trial_annotations <- function(notes, zeros, parts) {
   from <- zeros + parts$start - half
   before <- findInterval(from, notes$time)
   through <- findInterval(from + nrow(parts$data) * 2 * half, notes$time)
-  reach <- notes$time + annotation_events(notes, 1L)$.span
-  bad <- which(!is.na(reach))
+  reach <- notes$time + pmax(notes$duration, 0, na.rm = TRUE)
+  bad <- which(notes$bad)
   check_allocation(sum(through - before))
   rows <- lapply(seq_along(zeros), function(i) {
     reaching <- bad[bad <= before[i] & reach[bad] > from[i] + 2 * half]
@@ -134,11 +133,7 @@ fif_json <- function(file, kind, block, what) {
     warn("package", "To read ", what, " too, run install.packages(\"jsonlite\").")
     return(NULL)
   }
-  # Python writes NaN, which is not JSON.
-  strings <- "\"(?:[^\"\\\\]++|\\\\.)*+\"(*SKIP)(*FAIL)"
-  text <- gsub(paste0(strings, "|NaN|-?Infinity"), "null", text, perl = TRUE, useBytes = TRUE)
-  Encoding(text) <- "UTF-8"
-  value <- tryCatch(jsonlite::parse_json(text[1L]), error = function(e) NULL)
+  value <- parse_python_json(text[1L])
   if (!is.list(value) || !all(vapply(value, is.list, NA))) abort_corrupt(what, " cannot be read")
   value
 }

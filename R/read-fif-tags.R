@@ -4,8 +4,9 @@
 fif_kinds <- c(
   file_id = 100, block_start = 104, block_end = 105, role = 115, file_number = 117, file_name = 118,
   rate = 201, channel = 203, comment = 206, first_sample = 208, last_sample = 209, long_name = 258,
-  buffer = 300, skip = 301, epochs = 302, vectors = 3415, vector_names = 3417, names = 3507,
-  active = 3560, events = 3561, onsets = 3568, ends = 3569, channel_lists = 3801, raw_rate = 3803
+  transform = 222, buffer = 300, skip = 301, epochs = 302, vectors = 3415, vector_names = 3417,
+  names = 3507, active = 3560, events = 3561, onsets = 3568, ends = 3569, channel_lists = 3801,
+  raw_rate = 3803
 )
 
 fif_blocks <- list(

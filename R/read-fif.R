@@ -1,12 +1,15 @@
 # MNE's and Neuromag's FIF files, raw or cut into epochs.
 
-read_fif <- function(path, pick, projectors = NULL) {
+#' @param channel_table From `bids_channel_table()`. A channel that it marks joins no projector.
+#' @noRd
+read_fif <- function(path, pick, projectors = NULL, channel_table = NULL) {
   if (!is.null(projectors)) check_flag(projectors)
   files <- open_fif(path)
   first <- files[[1L]]
   epoched <- length(fif_rows(first, "epochs", "epochs")) > 0L
   if (!epoched) check_fif_raw(first)
   channels <- fif_channels(first)
+  channels$bad <- bad_by_table(channel_table, channels$name, channels$bad)
   rate <- stated_rate(fif_numbers(first, "rate", "info"))
   stored <- (if (epoched) fif_epochs else fif_raw)(files, channels)
   index <- pick(channels$name)
@@ -16,7 +19,7 @@ read_fif <- function(path, pick, projectors = NULL) {
   parts <- c(calibrate(projected$data, channels$unit[index], projected$gain), list(
     sampling_rate = rate, start = if (epoched) stored$first / rate else 0,
     triggers = which(channels$trigger[index]), bad_names = channels$name[channels$bad],
-    history = projected$history
+    history = projected$history, facts = fif_facts(first, channels)
   ))
   if (epoched) {
     return(with_fif_trials(parts, files))
@@ -50,7 +53,8 @@ fif_channels <- function(file) {
   check_channel_count(length(records))
   records <- matrix(unlist(records), 96L)
   field <- function(at, type) decode_numbers(as.vector(records[at + 1:4, ]), type, "big")
-  trigger <- field(8L, "i4") == 3
+  kind <- field(8L, "i4")
+  trigger <- kind == 3
   units <- c("V", "T", "T/m")[match(field(72L, "i4"), c(107, 112, 201))]
   # A record has room for 15 characters; if any name is longer, all are given again.
   short <- apply(records[81:96, , drop = FALSE], 2L, decode_text)
@@ -59,8 +63,37 @@ fif_channels <- function(file) {
   bad <- fif_names(fif_texts(file, "names", "bad"))
   data.frame(
     name = names, short = short, range = field(12L, "f4"), gain = field(16L, "f4"),
-    unit = replace(units, trigger, NA), trigger = trigger, bad = short %in% bad | names %in% bad
+    unit = replace(units, trigger, NA), trigger = trigger, bad = short %in% bad | names %in% bad,
+    kind = kind, coil = field(20L, "i4"), x = field(24L, "f4"), y = field(28L, "f4"),
+    z = field(32L, "f4")
   )
+}
+
+# The kinds of channel that FIF numbers.
+fif_channel_kinds <- list(
+  meg = 1, eeg = 2, trig = 3, eog = 202, megother = 301, emg = 302, ecg = 402, resp = 602,
+  seeg = 802, dbs = 803, ecog = 902, hlu = 700:709, nirs = 1100, temp = 1200, gsr = 1300,
+  eyegaze = 1400, misc = c(102, 502, 900, 910, 920, 1001)
+)
+
+#' The channels' types, and their positions in the head's frame
+#' @noRd
+fif_facts <- function(file, channels) {
+  kinds <- rep(names(fif_channel_kinds), lengths(fif_channel_kinds))
+  types <- kinds[match(channels$kind, unlist(fif_channel_kinds))]
+  types[types %in% "meg" & channels$unit %in% "T/m"] <- "meggradplanar"
+  types[types %in% "eeg" & channels$coil == 6] <- "csd"
+  positions <- oriented_positions(cbind(channels$x, channels$y, channels$z), "ras")
+  # MEG sensors lie in the device's frame, 1. The head's is 4.
+  frames <- as.raw(c(0, 0, 0, 1, 0, 0, 0, 4))
+  move <- Find(function(tag) identical(tag[1:8], frames), fif_contents(file, "transform", "info"))
+  meg <- channels$kind %in% c(1, 301)
+  if (length(move) >= 56L && !is.null(positions)) {
+    turn <- matrix(decode_numbers(move[9:56], "f4", "big"), 4L, byrow = TRUE)
+    moved <- cbind(positions, 1) %*% rbind(t(turn[1:3, ]), turn[4L, ])
+    positions[meg, ] <- moved[meg, ]
+  }
+  list(types = types, positions = positions)
 }
 
 #' Describe stored epochs

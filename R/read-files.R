@@ -108,6 +108,29 @@ check_file <- function(path) {
   }
   if (file.access(path, 4L) != 0L) abort("file", "You may not read ", enumerate(path), ".")
   if (file.size(path) == 0) abort("file", "The file ", enumerate(path), " is empty.")
+  if (is_placeholder(path)) {
+    abort(
+      "file", enumerate(basename(path)), " has not been fetched: it only stands in for the data. ",
+      "Fetch it with `datalad get`, `git annex get` or `git lfs pull`."
+    )
+  }
   # A full path keeps file() from taking a name such as "stdin" for something else.
-  file.path(normalizePath(dirname(path)), basename(path))
+  full_path(path)
+}
+
+#' Whether a file is the note that git-annex or Git LFS leaves in place of its content
+#' @noRd
+is_placeholder <- function(path) {
+  pattern <- "^([./]*(git/)?annex/objects/|version [^ \n]*git-lfs)"
+  file <- open_binary(full_path(path))
+  file$size < 1024 && length(grepRaw(pattern, read_bytes(file, 0, file$size))) > 0L
+}
+
+#' A path from the root that keeps its links, since a linked folder belongs where the link lies
+#' @noRd
+full_path <- function(path) {
+  if (dirname(path) == path || basename(path) %in% c(".", "..")) {
+    return(normalizePath(path, "/"))
+  }
+  paste0(sub("/$", "", full_path(dirname(path))), "/", basename(path))
 }

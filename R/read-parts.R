@@ -13,6 +13,15 @@ need_package <- function(package, purpose) {
   }
 }
 
+#' Parse JSON, in which Python may have written NaN; `NULL` if it is not valid
+#' @noRd
+parse_python_json <- function(text) {
+  strings <- "\"(?:[^\"\\\\]++|\\\\.)*+\"(*SKIP)(*FAIL)"
+  text <- gsub(paste0(strings, "|NaN|-?Infinity"), "null", text, perl = TRUE, useBytes = TRUE)
+  Encoding(text) <- "UTF-8"
+  tryCatch(jsonlite::parse_json(text), error = function(e) NULL)
+}
+
 #' Check the numbers that a file states
 #' @param x The value, or its text.
 #' @param what String: what it is, for the message.
@@ -142,4 +151,34 @@ rows_to_columns <- function(rows) {
   names <- setdiff(unlist(lapply(rows, names)), "")
   check_allocation(c(length(rows), length(names)), sum(lengths(rows)))
   lapply(stats::setNames(nm = names), function(name) values_column(lapply(rows, `[[`, name)))
+}
+
+#' Part the one trial of an array into `count` trials of `n` samples; any rest is left out
+#' @noRd
+fold_trials <- function(data, n, count) {
+  if (nrow(data) > n * count) data <- data[seq_len(n * count), , , drop = FALSE]
+  if (count == 1) {
+    return(data)
+  }
+  folded <- aperm(array(data, c(n, count, ncol(data))), c(1L, 3L, 2L))
+  colnames(folded) <- colnames(data)
+  folded
+}
+
+#' Place events in trials laid end to end; a bad stretch that runs over several is put in each
+#' @param position Numbers: samples, counted from 0.
+#' @param span Numbers: the seconds of each bad stretch, and `NA` for other events.
+#' @return List: each piece's `row` among the events, and its `trial`, `time` and `span`.
+#' @noRd
+trial_pieces <- function(position, span, parts) {
+  size <- dim(parts$data)
+  end <- pmin(position + round(span * parts$sampling_rate), size[1L] * size[3L])
+  first <- pmax(round(position), 0) %/% size[1L]
+  more <- pmax((round(end) - 1) %/% size[1L] - first, 0, na.rm = TRUE)
+  check_allocation(sum(more), length(position) + size[3L])
+  row <- rep(seq_along(more), more + 1)
+  later <- sequence(more + 1) - 1
+  position <- ifelse(later > 0, (first[row] + later) * size[1L], position[row])
+  place <- event_places(as.numeric(position), parts)
+  c(list(row = row), place, list(span = (end[row] - position) / parts$sampling_rate))
 }

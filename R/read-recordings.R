@@ -17,13 +17,27 @@ as_epochs.msgranger_recording <- function(x, sampling_rate = NULL, # nolint: obj
                                           start = NULL, ...) {
   check_object(x, "recording", "read_bids()")
   epochs <- naming_recording(x$name, {
-    epochs <- join_runs(lapply(x$files, function(path) {
-      do.call(read_epochs, c(list(path), x$arguments))
-    }))
+    runs <- lapply(x$files, function(path) do.call(read_epochs, c(list(path), x$arguments)))
+    if (!is.null(x$window)) warn_eventless_runs(runs, x$events, x$files)
+    epochs <- join_runs(runs)
+    rm(runs)
     if (!is.null(x$window)) epochs <- cut_epochs(epochs, x$events, x$window)
     if (is.null(x$preprocess)) epochs else check_epochs(x$preprocess(epochs), "preprocess(x)")
   })
   if (nargs() > 1L) as_epochs(epochs, sampling_rate, start, ...) else epochs
+}
+
+#' Name the runs that will give no trial, unless none will, which `cut_epochs()` refuses
+#' @noRd
+warn_eventless_runs <- function(runs, labels, files) {
+  found <- vapply(runs, has_events, NA, labels)
+  if (any(found) && !all(found)) {
+    warn(
+      "events", "No trial comes from ", enumerate(basename(files[!found]), Inf), ", where no ",
+      if (is.null(labels)) "event is marked" else paste("event is labelled", enumerate(labels)),
+      ". Check its events, or leave it out with `run`."
+    )
+  }
 }
 
 #' Put a recording's name before the package's messages, warnings and errors

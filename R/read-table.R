@@ -113,7 +113,7 @@ table_rows <- function(lines, state) {
   if (any(inside[closed])) {
     text[first] <- vapply(split(text[closed], cumsum(first)[closed]), paste, "", collapse = "\n")
   }
-  kept <- first & !grepl("^([\\s,;|\"]*|```.*|#[ #].*)$", text, perl = TRUE)
+  kept <- first & !grepl("^([\\s,;|\"]*|```.*|[#%]([ #%].*)?|%[^,;|\t]*)$", text, perl = TRUE)
   data.frame(text = text[kept], line = line[kept])
 }
 
@@ -313,6 +313,8 @@ parse_numbers <- function(cells, decimal, column, lines) {
   values[again[dated]] <- as.numeric(
     as.POSIXct(chartr("T", " ", cells[dated]), "UTC", format = "%Y-%m-%d %H:%M:%OS")
   )
+  clock <- grepl("^[0-9]+:[0-9]{2}(:[0-9]{2}|(:[0-9]{2})?[.,][0-9]+)$", cells)
+  values[again[clock]] <- clock_seconds(cells[clock])
   bad <- which(is.na(values[again]) & !is_missing_cell(cells))[1L]
   if (!is.na(bad)) {
     abort(
@@ -323,6 +325,13 @@ parse_numbers <- function(cells, decimal, column, lines) {
     )
   }
   values
+}
+
+#' The seconds in times such as "10:15:02.004", or "15:02.004" as a spreadsheet shortens them
+#' @noRd
+clock_seconds <- function(cells) {
+  fields <- lapply(strsplit(chartr(",", ".", cells), ":", fixed = TRUE), as.numeric)
+  vapply(fields, function(parts) sum(rev(parts) * 60^(seq_along(parts) - 1)), 0)
 }
 
 #' Drop the rows of a long table whose channels are not wanted, and note the channels met

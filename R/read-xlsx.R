@@ -7,10 +7,10 @@ read_xlsx <- function(path, pick, sampling_rate = NULL, variable = NULL, time_un
   opened <- function(code) {
     tryCatch(code, error = function(e) abort_corrupt("readxl says: ", conditionMessage(e)))
   }
-  cells <- function(sheet, ...) {
+  cells <- function(sheet, ..., type = "text") {
     opened(readxl::read_xlsx(
       path, sheet, ...,
-      col_names = FALSE, col_types = "text", progress = FALSE, .name_repair = "minimal"
+      col_names = FALSE, col_types = type, progress = FALSE, .name_repair = "minimal"
     ))
   }
   sheets <- opened(readxl::excel_sheets(path))
@@ -18,12 +18,37 @@ read_xlsx <- function(path, pick, sampling_rate = NULL, variable = NULL, time_un
   chosen <- choose_variable(variable, sheets, vapply(sheets, filled, NA), "sheets")
   # Reading from the first row keeps the line numbers in messages those of the sheet.
   sheet <- cells(chosen, range = readxl::cell_rows(c(1L, NA)))
+  typed <- suppressWarnings(cells(chosen, range = readxl::cell_rows(c(1L, NA)), type = "list"))
+  clocks <- clock_columns(typed)
+  named <- utils::head(unlist(sheet[clocks], use.names = FALSE), 400L)
+  if (any(has_role(named, role_patterns$time) | named %in% columns)) time_unit <- "s"
+  sheet[clocks] <- lapply(sheet[clocks], days_to_seconds)
   text <- lapply(unname(as.list(sheet)), function(column) {
     replace(gsub("[\t\r\n\"]", " ", column), is.na(column), "")
   })
   table <- scratch_path("sheet.tsv")
   writeLines(enc2utf8(do.call(paste, c(text, sep = "\t"))), table, useBytes = TRUE)
   read_table(table, pick, sampling_rate, time_unit, columns, decimal)
+}
+
+#' The columns of times that run, which Excel shows as a clock and stores in days
+#' @param cells Data frame of lists, in which each cell has its own type.
+#' @noRd
+clock_columns <- function(cells) {
+  which(vapply(cells, function(column) {
+    first <- utils::head(column, 400L)
+    length(unique(Filter(function(cell) inherits(cell, "POSIXct"), first))) > 1L
+  }, NA))
+}
+
+#' Count the numbers among some cells in seconds from their first day's midnight
+#' @noRd
+days_to_seconds <- function(cells) {
+  days <- as_numbers(cells)
+  known <- which(is.finite(days))
+  # A date leaves its time a precision of about a microsecond.
+  seconds <- round((days[known] - max(floor(min(days[known], Inf)), 0)) * 86400, 6L)
+  replace(cells, known, as_labels(seconds))
 }
 
 #' Check a workbook's checksums and the size of its sheets, before readxl loads it whole

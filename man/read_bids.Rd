@@ -56,7 +56,10 @@ so a study holds one subject's recording at a time.
 Each file is read by \code{\link[=read_epochs]{read_epochs()}}, with the events of its \code{events.tsv} and the bad channels of
 its \code{channels.tsv}. A subject's runs are joined, and no trial reaches from one into the next. A
 channel that is bad in one run counts as bad in all. The columns of \code{events.tsv}, and the \code{run},
-become the trials' \code{metadata}.
+become the trials' \code{metadata}. A column with \code{Levels} in its JSON file is a factor. A run that
+has none of the \code{events} gets a warning.
+
+A folder of derivatives may hold MNE's \verb{_epo.fif} or \verb{_raw.fif} files, which need no tables.
 
 Sessions stay apart. If a subject has several, each is a recording with a name such as
 \code{"sub-01_ses-pre"}.

@@ -35,8 +35,9 @@ with the file.}
 \item{start}{Number: the time of each trial's first sample, in seconds. By default it is what the
 file states, or 0.}
 
-\item{...}{\code{condition}, \code{events}, \code{triggers} and \code{metadata}, as in \code{\link[=as_epochs]{as_epochs()}}. They replace
-the file's, and describe all of its trials, also those that are marked bad.}
+\item{...}{\code{condition}, \code{events}, \code{triggers}, \code{metadata}, \code{types} and \code{positions}, as in
+\code{\link[=as_epochs]{as_epochs()}}. They replace the file's, and describe all of its trials, also those that are
+marked bad.}
 
 \item{format}{String from the table below. By default the extension decides.}
 
@@ -71,14 +72,14 @@ was cut short or lacks its marker file.}
 \item{projectors}{Flag: whether to apply a FIF file's projectors. By default they are applied to
 epochs and not to a raw file, as when MNE reads them.}
 
-\item{sidecars}{Flag: whether a recording in a BIDS folder takes its \code{events.tsv} and
-\code{channels.tsv}.}
+\item{sidecars}{Flag: whether a recording in a BIDS folder takes what the tables and JSON files
+around it say.}
 }
 \value{
 Epochs: see \link{epochs} for their methods.
 }
 \description{
-Keeps the channel names, the sampling rate, the time axis, the events and the conditions.
+Keeps the channels' names, types and positions, the time axis, the events and the conditions.
 Voltages are given in microvolts if the file states a unit. A continuous recording is one trial,
 which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
 }
@@ -98,8 +99,8 @@ which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
 
 
 Tables, FIF, EDF and \code{.npy} files may be gzipped. MATLAB files of version 7.3 need the hdf5r
-package, workbooks need readxl, and MNE's metadata need jsonlite. R's own formats can hold code,
-so read only those that you trust.
+package, workbooks need readxl, and MNE's metadata and BIDS's JSON files need jsonlite. R's own
+formats can hold code, so read only those that you trust.
 
 A recording in a BIDS folder gets its events from its \code{events.tsv}, and its bad channels from its
 \code{channels.tsv}. \code{\link[=read_bids]{read_bids()}} takes all the subjects of such a folder.

@@ -18,6 +18,8 @@ real_file <- function(...) {
 
 case_file <- function(name) testthat::test_path("fixtures", "cases", name)
 
+shared_case <- function(...) real_file("cases", "files", ...)
+
 read_quietly <- function(...) suppressMessages(read_epochs(...))
 
 gaps_in <- function(x, channel = 1L) which(is.na(as.array(x)[, channel, 1L]))
@@ -306,6 +308,9 @@ write_bids <- function(tables = list(), markers = character(), values = sample_v
   for (name in names(tables)) put_file(tables[[name]], name, file.path(root, "x"))
   paste0(stem, ".vhdr")
 }
+
+# The first recording of a shared BIDS folder.
+read_bids_case <- function(name, ...) suppressMessages(read_bids(shared_case(name), ...)[[1L]])
 
 # A file that one of the scripts in fixtures/ writes with Python's packages. Each script runs once.
 python_files <- local({

@@ -42,3 +42,10 @@ test_that("a table's markers mark bad stretches and joins too", {
   both <- rbind(cbind(table, trial = 1), cbind(table, trial = 2))
   expect_refusal(as_epochs(both), "all_bad", "`keep_bad = TRUE`")
 })
+
+test_that("whatever lasts and starts with \"bad\" is a mark, and a word of no duration is none", {
+  x <- suppressWarnings(read_bids_case("bids-bad-prefix", events = "go", window = c(-0.2, 0.2)))
+  expect_identical(x$metadata$onset, 4)
+  labels <- c("badblink", "BADMUSCLE", "bad_jump", "badge", "bad", "BAD boundary")
+  expect_identical(bad_spans(labels, c(1, 1, 0, 0, 0, 1), 100), c(1, 1, 0, NA, NA, NA))
+})

@@ -43,3 +43,22 @@ test_that("a column with each trial's code has no resting level", {
   table <- data.frame(trial = rep(1:5, each = 8L), Fz = sin(1:40), marker = rep(1:2, c(32L, 8L)))
   expect_identical(as_epochs(table, 250)$events$label, c("1", "1", "1", "1", "2"))
 })
+
+test_that("in every format, a button that is released during a stimulus does not repeat it", {
+  x <- read_epochs(shared_case("button-during-stimulus.bdf"))
+  expect_equal(x$events$time[x$events$label == "1"], c(1, 3))
+  pressed <- rep(c(0, 1, 257, 1, 0, 1, 257, 256, 0, 0), each = 12L)
+  values <- array(c(sin(1:120), pressed), c(120L, 2L, 1L), list(NULL, c("Fz", "Trigger"), NULL))
+  recordings <- list(
+    read_epochs(write_mat(eeglab_fields(values, list()), "x.set")),
+    as_epochs(data.frame(values[, , 1L]), 250)
+  )
+  for (x in recordings) expect_identical(x$events$label, c("1", "257", "1", "257"))
+})
+
+test_that("a step down is an event where codes are held, or mark single samples", {
+  expect_identical(code_onsets(rep(c(0, 3, 1, 2, 1, 3, 2, 0), each = 2L)), 1:6 * 2L + 1L)
+  expect_identical(code_onsets(rep(c(0, 3, 1, 3, 1), each = 2L)), 1:4 * 2L + 1L)
+  expect_identical(code_onsets(c(0, 2, 1, 0, 0, 2, 0)), c(2L, 3L, 6L))
+  expect_identical(code_onsets(rep(c(0, 1, 3, 1, 3, 1, 3, 1, 0), each = 2L)), c(3L, 5L, 9L, 13L))
+})

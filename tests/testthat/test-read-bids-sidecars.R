@@ -78,3 +78,40 @@ test_that("faults in the tables are named, and the advice reads the recording", 
   expect_warning(read(channels.tsv = c("name\tstatus", "Oz\tbad")), "no such channel")
   expect_refusal(read(channels.tsv = c("name\tstatus", "Fz\tnoisy")), "bids", "\"noisy\"")
 })
+
+test_that("JSON files are inherited, and the nearer overrules the farther key by key", {
+  skip_if_not_installed("jsonlite")
+  tables <- list(
+    events.tsv = c("onset\tside\tcode", "200\t1\t5", "600\t2\t6"),
+    events.json = '{"side": {"Levels": {"2": "r", "1": "l"}}, "code": {"Levels": {"5": "x"}}}',
+    `sub-01/sub-01_events.json` = '{"code": {"Format": "string"}, "onset": {"Units": "ms"}}',
+    `task-b_events.json` = '{"side": {}}'
+  )
+  x <- cut_epochs(read_epochs(write_bids(tables)), window = c(0, 0.1))
+  expect_identical(
+    x$metadata, data.frame(onset = c(0.2, 0.6), side = factor(1:2, 2:1), code = c("5", "6")),
+    tolerance = 1e-12
+  )
+  expect_warning(read_epochs(write_bids(list(eeg.json = "{\"a\": 1,"))), "not a valid JSON")
+})
+
+test_that("a mark's channels may have spaces in their names", {
+  skip_if_not_installed("jsonlite")
+  x <- read_bids_case("bids-event-channels")
+  expect_identical(gaps_in(x, "EEG 001"), c(51:100, 151:200))
+  expect_identical(gaps_in(x, "EEG 002"), 151:200)
+  expect_identical(gaps_in(x, "Cz"), 51:100)
+  channels <- c("EEG 1", "a,b", "Cz", "Pz")
+  expect_identical(listed_channels("['EEG 1', 'Cz']", NA, channels), c("EEG 1", "Cz"))
+  expect_identical(listed_channels("Cz Pz", NA, channels), c("Cz", "Pz"))
+  expect_identical(listed_channels("a,b+Pz", "+", channels), c("a,b", "Pz"))
+})
+
+test_that("a subject whose folder is a link inherits from the data set that holds the link", {
+  skip_on_os("windows")
+  root <- dirname(dirname(dirname(write_bids(list(events.tsv = one_event("a"))))))
+  elsewhere <- tempfile()
+  file.rename(file.path(root, "sub-01"), elsewhere)
+  file.symlink(elsewhere, file.path(root, "sub-01"))
+  expect_identical(read_bids(root)[[1L]]$events$label, "a")
+})

@@ -31,3 +31,20 @@ test_that("a faulty table names its fault", {
   expect_identical(nrow(read_lines_as_table(raw())), 0L)
   expect_identical(nrow(read_lines_as_table("onset\ta")), 0L)
 })
+
+test_that("quotation marks in a text of words do not join its rows", {
+  x <- read_bids_case("bids-quoted-words")
+  expect_identical(x$events$word, c("said", "\"Oh", "my", "dear,\"", "Alice"))
+})
+
+test_that("a column is a factor or text if its description says so", {
+  lines <- c("id\tgroup\tage\tcode\tlist", "a\t2\t20\t10\t1,2", "b\t1.0\t89\t11\t3,4")
+  about <- list(
+    group = list(Levels = list(`3` = "c", `2` = "b", `1` = "a")), code = list(Format = "string"),
+    age = list(Units = "years", Levels = list(`89` = "or more")), list = list(Delimiter = ",")
+  )
+  table <- read_bids_table(put_file(lines, "x.tsv"), "id", about = about)
+  expect_identical(as.list(table[-1L]), list(
+    group = factor(2:1, 2:1), age = c(20, 89), code = c("10", "11"), list = c("1,2", "3,4")
+  ))
+})

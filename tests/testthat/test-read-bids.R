@@ -18,7 +18,7 @@ test_that("a real data set gives its recording and its participant", {
   expect_identical(x$events$time, c(0, 0.2))
   expect_identical(x$bad_channels, "PO10")
   expect_identical(as.list(recordings$participants[c("participant_id", "age", "sex")]), list(
-    participant_id = "sub-01", age = 29, sex = "F"
+    participant_id = "sub-01", age = 29, sex = factor("F")
   ))
 })
 
@@ -68,4 +68,23 @@ test_that("participants are matched by name, and sessions stay apart", {
   }
   expect_warning(with_rows("sub-01\t1"), "no row for \"sub-02\"")
   expect_refusal(with_rows("sub-01\t1", "sub-01\t2"), "bids", "several rows")
+})
+
+test_that("MEG's corrections are no recordings, and a pipeline's epochs are", {
+  expect_length(expect_silent(read_bids(shared_case("bids-crosstalk"))), 1L)
+  expect_gt(dim(read_bids_case("bids-derivative"))[3L], 1L)
+  root <- bids_tree("sub-1_eeg.edf")
+  file.create(file.path(root, "sub-1", "eeg", "sub-1_epo.fif"))
+  expect_refusal(read_bids(root), "bids", "entities = c(suffix = ")
+  expect_match(files_of(read_bids(root, entities = c(suffix = "epo")))[[1L]], "epo.fif")
+})
+
+test_that("a column with levels is a factor, also where a subject has no row", {
+  skip_if_not_installed("jsonlite")
+  root <- bids_tree(sprintf("sub-%d_eeg.edf", 1:4), list(
+    participants.tsv = c("participant_id\tgroup", "sub-2\t3", "sub-3\t1", "sub-4\t2"),
+    participants.json = file_bytes(shared_case("bids-levels", "participants.json"))
+  ))
+  expect_warning(recordings <- read_bids(root), "no row")
+  expect_identical(recordings$participants$group, factor(c(NA, 3, 1, 2)))
 })

@@ -83,3 +83,19 @@ test_that("annotations mark bad stretches and joins", {
   # A word without a duration is a stimulus.
   expect_identical(cut_epochs(x, window = c(0, 0.25))$condition, "bad")
 })
+
+test_that("an annotation on channels is one event, with its own label", {
+  expect_equal(read_epochs(shared_case("channel-annotation.edf"))$events, data.frame(
+    trial = 1L, time = c(1, 3), label = "spike", channel = c("Fz", "Fz, Pz")
+  ))
+})
+
+test_that("a recording that was paused has a join, or a gap where the pause's length is known", {
+  signals <- edf_signal_list(sample_values())
+  # Bit 16 is high for a while after each start.
+  signals$Status <- matrix(2^20 + 2^16 * rep(c(1, 0, 1), each = 8L), 8L)
+  expect_identical(gaps_in(read_quietly(write_edf(signals, bdf = TRUE))), 17L)
+  path <- write_edf(signals[1:3], onsets = c(0, 1, 3))
+  writeBin(replace(file_bytes(path), 197L, charToRaw("C")), path)
+  expect_identical(gaps_in(read_epochs(path)), 17:24)
+})

@@ -83,3 +83,9 @@ test_that("the whole trials of a short data file can be read", {
   expect_identical(as.array(x), sample_values(24L, 3L)[, , 1:2])
   expect_identical(x$condition, c("1", "2"))
 })
+
+test_that("epochs that MNE exported keep their conditions, with each event at its time 0", {
+  x <- read_epochs(shared_case("mne-export-epochs.set"))
+  expect_identical(x$condition, c("face", "house", "face", "house", "face"))
+  expect_identical(x$events[c("trial", "time")], data.frame(trial = 1:5, time = 0))
+})

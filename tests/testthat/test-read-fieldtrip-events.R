@@ -52,3 +52,9 @@ test_that("without trialinfo, the condition is the event that tells the trials a
   ))
   expect_identical(read_epochs(write_mat(list(data = raw)))$condition, rep(c("face", "house"), 2L))
 })
+
+test_that("a trial that ft_rejectvisual() rejected does not take those that overlap it along", {
+  expect_identical(dim(read_epochs(shared_case("fieldtrip-rejectvisual-overlap.mat")))[3L], 5L)
+  listed <- list(artfctdef = list(summary = list(artifact = rbind(c(201, 224), c(290, 313)))))
+  expect_identical(read_with(listed)$condition, c("10", "30"))
+})

@@ -46,3 +46,9 @@ test_that("companions are found beside a link, or beside its target", {
   expect_identical(read_epochs(link(stored, basename(files))), read_epochs(path))
   expect_refusal(read_epochs(link(tempfile(), "y.vhdr")), "file", "not been fetched")
 })
+
+test_that("a file that has not been fetched says so", {
+  expect_refusal(read_bids_case("bids-annex-pointer"), "file", "has not been fetched")
+  pointer <- c("version https://git-lfs.example/spec/v1", "size 12345")
+  expect_refusal(read_epochs(put_file(pointer, "x.edf")), "file", "has not been fetched")
+})

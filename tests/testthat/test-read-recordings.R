@@ -49,3 +49,13 @@ test_that("a study analyses a bad channel only if it is named", {
   expect_identical(analysed(), c("Fz", "Pz"))
   expect_identical(analysed(channels = c("Fz", "T7")), c("Fz", "T7"))
 })
+
+test_that("a run that has none of the events is named", {
+  withr::local_seed(1)
+  root <- simulate_bids(n_subjects = 1)
+  events <- Sys.glob(file.path(root, "sub-01", "eeg", "*run-1_events.tsv"))
+  writeLines(c("onset\ttrial_type", "1\tTone"), events)
+  recordings <- read_bids(root, events = "tone", window = c(0, 0.5))
+  expect_warning(x <- suppressMessages(recordings[[1L]]), "No trial comes from .*run-1_eeg")
+  expect_identical(unique(x$metadata$run), "2")
+})

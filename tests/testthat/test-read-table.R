@@ -90,3 +90,14 @@ test_that("the whole rows of a table that is cut short can be read", {
   x <- read_incomplete(shorten(put_file(table_lines(table), "x.csv"), 8L))
   expect_identical(as.array(x), sample_values()[1:23, , , drop = FALSE])
 })
+
+test_that("comments after a percent sign are skipped, and clock times are seconds", {
+  values <- sample_values(200L)
+  rows <- apply(values[, , 1L], 1L, paste, collapse = " ")
+  comments <- c("% three signals, sampled at 2 Hz", "%", "%one column for each of them")
+  x <- read_quietly(put_file(c(comments, rows), "x.txt"), sampling_rate = 2)
+  expect_equal(as.array(x), values, ignore_attr = TRUE)
+  time <- sprintf("00:%02d:%06.3f", (0:199 * 4 + 59600) %/% 6e4, (0:199 * 4 + 59600) %% 6e4 / 1000)
+  x <- read_epochs(put_file(table_lines(data.frame(time, values[, , 1L])), "x.csv"))
+  expect_equal(c(frequency(x), x$start), c(250, 59.6))
+})

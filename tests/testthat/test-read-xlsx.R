@@ -21,3 +21,8 @@ test_that("a sheet over the limit is refused before it is loaded", {
   expect_refusal(read_epochs(write_xlsx(a = table)), "limit", "25 rows")
   expect_refusal(read_epochs(put_file("a,b", "x.xlsx")), "corrupt", "no zip archive")
 })
+
+test_that("times that are shown as a clock are read in seconds", {
+  skip_if_not_installed("readxl")
+  expect_identical(frequency(read_epochs(shared_case("clock-time.xlsx"))), 250)
+})
