@@ -3,6 +3,8 @@
 
 # Contrasts need more trials than this, and so never meet a fit in blocks.
 most_blocked_trials <- 4L
+# From this length on, 250 blocks have 16 samples each, which outlast the residuals' correlation.
+long_samples <- 4000L
 
 #' How many samples share their coefficients
 #' @param setup A setup or a fit.
@@ -29,7 +31,7 @@ choose_blocks <- function(setup, automatic = TRUE) {
 #'   cannot tell what thousands of links do from sample to sample, and trying would take hours.
 #' @noRd
 default_block <- function(samples, rate, network) {
-  if (samples > 1e4) {
+  if (samples >= long_samples) {
     max(round(min(0.2 * rate, samples / 250)), ceiling(samples / 3000))
   } else if (network > 8L && samples >= 1000L) {
     samples %/% 100L

@@ -137,7 +137,7 @@ steady_line <- function(series, cycles) {
   power <- Reduce(`+`, lapply(fitted$terms, term_powers))[-(1:2)]
   background <- 2L + which(power <= least_line_excess * stats::median(power))
   columns <- c(1:2, ncol(fitted$basis) / 2 + 1:2)
-  lapply(shrink_terms(fitted$terms, 1:2, background), function(z) {
+  lapply(replace_terms(fitted$terms, 1:2, background), function(z) {
     fitted$basis[, columns] %*% rbind(Re(z), Im(z))
   })
 }

@@ -2,7 +2,7 @@
 # own. A wave's *terms* are that frequency under envelopes that are polynomials of rising degree.
 #
 # Taking a term out altogether would leave a hole in the spectrum, through which a true link shows
-# in reverse when trials are many. So its coefficients are only shrunk to those of the background.
+# in reverse when trials are many. So it takes the coefficients of a term of the background instead.
 
 # Fewer trials or samples than these cannot tell a drift from slow activity.
 drift_minimum <- c(trials = 3L, samples = 40L)
@@ -22,8 +22,8 @@ wave_excess <- c(drift = 2, line = 1.4)
 wave_level <- c(find = 1e-4, extend = 0.01)
 # A brain's spectrum falls by no more than this factor from the near terms to the far ones.
 steepest_background <- 6
-# A direction with less than this share of the channels' mean variance holds rounding error.
-least_wave_variance <- 1e-3
+# Multiples of this share of a turn spread evenly, and without using the user's seed.
+golden_turn <- (sqrt(5) - 1) / 2
 
 #' Remove the offsets and drifts that differ between trials
 #' @param series List of the channels' series, less their evoked responses.
@@ -40,9 +40,9 @@ find_drifts <- function(series) {
   if (count == 0L) {
     return(NULL)
   }
-  slopes <- vapply(excess, function(one) one$slopes[count], 0)
-  removed <- shrink_terms(terms, seq_len(count), count + background_terms$near, slopes)
-  lapply(removed, function(coefficients) basis[, seq_len(count), drop = FALSE] %*% Re(coefficients))
+  slope <- exp(mean(log(vapply(excess, function(one) one$slopes[count], 0))))
+  removed <- replace_terms(terms, seq_len(count), count + background_terms$near, sqrt(slope))
+  lapply(removed, function(coefficients) basis[, seq_len(count), drop = FALSE] %*% coefficients)
 }
 
 #' Remove a line at one frequency
@@ -74,7 +74,7 @@ find_line <- function(series, cycles) {
   background <- seq(ceiling(line_fit[["own_share"]] * degrees), degrees)
   count <- max(counts, vapply(terms, leading_excess, 0L, background))
   count <- min(count, background[1L] - 1L)
-  removed <- shrink_terms(terms, seq_len(count), background)
+  removed <- replace_terms(terms, seq_len(count), background)
   columns <- c(seq_len(count), degrees + seq_len(count))
   lapply(removed, function(z) basis[, columns] %*% rbind(Re(z), Im(z)))
 }
@@ -166,41 +166,24 @@ leading_excess <- function(terms, background) {
   as.integer(sum(cumprod(power > limit * mean(power[background]))))
 }
 
-#' What to take from some terms so that their covariance over channels is the background's at most
+#' What to take from some terms so that they hold what terms of the background do
+#'
+#' All channels of a trial get the same linear map, which uses nothing of another channel or trial.
+#' So independent channels stay independent, and mixed ones get no lag, however badly the terms fit.
+#' The copies are turned by an angle that differs between trials, so that they do not follow their
+#' originals on average.
 #' @param terms List of each channel's `wave_terms()`.
 #' @param chosen,background Indices of terms.
-#' @param slopes Numbers: each channel's factor on the background's power.
-#' @return A list with a complex matrix for each channel, `chosen` x trial.
+#' @param gain Number: the size of the copies.
+#' @return A list with a matrix for each channel, `chosen` x trial.
 #' @noRd
-shrink_terms <- function(terms, chosen, background, slopes = rep(1, length(terms))) {
+replace_terms <- function(terms, chosen, background, gain = 1) {
   trials <- length(terms[[1L]]$scale)
-  # One scale for all channels of a trial keeps the ratio of their waves.
-  scale <- exp(Reduce(`+`, lapply(terms, function(one) log(one$scale))) / length(terms))
-  unit <- vapply(terms, function(one) mean(one$scale / scale), 0)
-  size <- function(term) outer(scale, vapply(terms, function(one) one$spread[term], 0) * unit)
-  scaled <- function(term) {
-    matrix(vapply(terms, function(one) one$coefficients[term, ] + 0i, complex(trials)), trials) /
-      size(term)
-  }
-  covariance <- function(values) crossprod(Conj(values), values) / nrow(values)
-  usual <- covariance(do.call(rbind, lapply(background, scaled))) * sqrt(tcrossprod(slopes))
-  usual <- eigen(usual, symmetric = TRUE)
-  roots <- sqrt(pmax(usual$values, least_wave_variance * mean(usual$values)))
-  white <- lapply(chosen, function(term) divide_columns(scaled(term) %*% usual$vectors, roots))
-  # A steady wave ties its terms together; what wanders from trial to trial shows term by term.
-  together <- shrink_to_unit(do.call(cbind, white))
-  removed <- lapply(seq_along(chosen), function(i) {
-    left <- shrink_to_unit(together[, (i - 1L) * length(terms) + seq_along(terms), drop = FALSE])
-    (white[[i]] - left) %*% (roots * Conj(t(usual$vectors))) * size(chosen[i])
+  turns <- exp(2i * pi * golden_turn * outer(seq_along(chosen) * trials, seq_len(trials), `+`))
+  if (!is.complex(terms[[1L]]$coefficients)) turns <- sign(Re(turns))
+  copied <- rep_len(rev(background), length(chosen))
+  lapply(terms, function(one) {
+    own <- function(rows) one$coefficients[rows, , drop = FALSE]
+    own(chosen) - gain * turns * own(copied)
   })
-  lapply(seq_along(terms), function(i) do.call(rbind, lapply(removed, function(z) z[, i])))
-}
-
-#' Bring the directions in which rows vary more than white noise does down to a variance of one
-#' @noRd
-shrink_to_unit <- function(values) {
-  axes <- svd(values)
-  root <- sqrt(nrow(values))
-  excess <- ifelse(axes$d > root + sqrt(ncol(values)), axes$d - root, 0)
-  values - axes$u %*% (excess * Conj(t(axes$v)))
 }

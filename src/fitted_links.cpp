@@ -36,7 +36,9 @@ FittedLinks::FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan) : Fit
 
 Link FittedLinks::isolate(std::size_t i) const {
   if (band_filters_.size() > 0) return band_link(innovations(i, band_search_), band_filters_);
-  return isolate_terms(weigh(i));
+  Link link = isolate_terms(weigh(i));
+  whiten_residuals(link);
+  return link;
 }
 
 Innovations FittedLinks::innovations(std::size_t i, const Search& search) const {

@@ -10,10 +10,17 @@
 namespace msgranger {
 namespace {
 
-constexpr double kLesser = 0.5;    // of the amplitude: the most that the other direction may have
+constexpr double kTiny = 1e-300;  // keeps 0 / 0 at zero
+// The most that the other direction may have of the amplitude at a lead's own frequencies, or of
+// the energy around them, for mixing to be too small to matter.
+constexpr double kLesserAmplitude = 0.4;
+constexpr double kLesserEnergy = 0.5;
 constexpr double kClearSlope = 2;  // standard errors, as in the test of Nolte et al. (2008)
 constexpr double kWider = 2.5;     // on either side; more would take in a lead the other way
-constexpr Index kShortestPiece = 24;
+// A piece has this many cycles and samples. The phase slope weighs a lag by its length up to a
+// quarter of the piece, and it is that weight which keeps mixing, with its short lags, out.
+constexpr double kPieceCycles = 10;
+constexpr Index kShortestPiece = 64;
 
 // The odd part's rows of one direction.
 View one_way(const View& odd, bool backward) {
@@ -25,8 +32,9 @@ View one_way(const View& odd, bool backward) {
   return {odd.trials, odd.trials, half(odd.target), half(odd.source), half(odd.scale), {}, false};
 }
 
-// The phase slope index over its jackknife error, which is positive if x leads.
-double phase_slope(const View& odd, Span times, Index length, Span used) {
+// Lags x folds: what each fold of the data adds to the Fourier transform of the coherency in the
+// `used` bins. Lags at which x leads come first, and those at which y leads last.
+Matrix coherency_lags(const View& odd, Span times, Index length, Span used) {
   const Index pieces = 2 * times.size / length - 1;  // which overlap by about half
   const Index folds = std::min(odd.trials * pieces, std::max<Index>(odd.trials, 20));
   const Index bins = length / 2 + 1;
@@ -35,7 +43,8 @@ double phase_slope(const View& odd, Span times, Index length, Span used) {
   const Array window = taper.sin().square();
   Eigen::FFT<double> fft;
   fft.SetFlag(Eigen::FFT<double>::HalfSpectrum);
-  Eigen::ArrayXXcd cross = Eigen::ArrayXXcd::Zero(bins, folds), powers = cross;
+  Eigen::ArrayXXcd cross = Eigen::ArrayXXcd::Zero(bins, folds);
+  Array x_power = Array::Zero(bins), y_power = x_power;
   Eigen::ArrayXcd x(bins), y(bins);
   for (Index i = 0; i < odd.trials * pieces; ++i) {
     const Index start =
@@ -47,37 +56,50 @@ double phase_slope(const View& odd, Span times, Index length, Span used) {
     };
     transform(odd.source, x);
     transform(odd.target, y);
-    const Index fold = i * folds / (odd.trials * pieces);
-    cross.col(fold) += x * y.conjugate();
-    powers.col(fold) += x.abs2() + std::complex<double>(0, 1) * y.abs2();  // both in one array
+    cross.col(i * folds / (odd.trials * pieces)) += x.conjugate() * y;
+    x_power += x.abs2();
+    y_power += y.abs2();
   }
-  const Eigen::ArrayXcd all_cross = cross.rowwise().sum(), all_powers = powers.rowwise().sum();
-  Array slopes(folds);
+  Array gains = Array::Zero(bins);
+  gains.segment(used.start, used.size) =
+      (x_power * y_power + kTiny).rsqrt().segment(used.start, used.size);
+  Matrix lags(length, folds);
   for (Index fold = 0; fold < folds; ++fold) {
-    const Eigen::ArrayXcd rest = all_powers - powers.col(fold);
-    const Eigen::ArrayXcd coherency =
-        (all_cross - cross.col(fold)) / ((rest.real() * rest.imag()).abs() + 1e-300).sqrt();
-    slopes(fold) = (coherency.segment(used.start, used.size - 1).conjugate() *
-                    coherency.segment(used.start + 1, used.size - 1))
-                       .imag()
-                       .sum();
+    x = cross.col(fold) * gains;
+    fft.inv(lags.col(fold).data(), x.data(), length);
   }
-  return slopes.mean() / std::sqrt((slopes - slopes.mean()).square().sum() + 1e-300);
+  return lags;
 }
 
-}  // namespace
+// The phase slope index is the difference of two energies: that of the lags at which x leads, and
+// that of the others.
+struct Slope {
+  double forward = 0, backward = 0;
+  double z = 0;  // the difference over its jackknife error
+};
 
-bool is_firm(const View& odd, const Effect& effect, const Search& search) {
-  const auto amplitude = [&](bool backward) {
-    return Response(one_way(odd, backward), effect.times, search)
-        .amplitude(effect.peak.range)
-        .value;
+Slope phase_slope(const Matrix& lags) {
+  const Index length = lags.rows(), half = length / 2 - 1;
+  const Array weights =
+      (Array::LinSpaced(half, 1, static_cast<double>(half)) * 2 * kPi / length).sin();
+  const auto energy = [&](const Matrix& side, Array& left_out) {
+    const Vector sum = side.rowwise().sum();
+    left_out = (side.colwise() - sum).cwiseAbs2().transpose().lazyProduct(weights.matrix());
+    return (weights * (sum.cwiseAbs2() - side.rowwise().squaredNorm()).array()).sum();
   };
-  if (amplitude(true) < kLesser * amplitude(false)) return true;
-  // Five cycles resolve the phase around the effect's own frequency.
-  const Index wanted =
-      std::max<Index>(std::lround(5 / search.frequencies(effect.frequency)), kShortestPiece);
+  Array ahead, behind;
+  Slope slope{energy(lags.middleRows(1, half), ahead),
+              energy(lags.bottomRows(half).colwise().reverse(), behind)};
+  const Array slopes = ahead - behind;
+  slope.z = slopes.mean() / std::sqrt((slopes - slopes.mean()).square().sum() + kTiny);
+  return slope;
+}
+
+Slope slope_around(const View& odd, const Effect& effect, const Search& search) {
+  const Index wanted = std::max<Index>(
+      std::lround(kPieceCycles / search.frequencies(effect.frequency)), kShortestPiece);
   const Index length = std::min(wanted, effect.times.size) / 4 * 4;
+  if (length == 0) return {};
   const Span& range = effect.peak.range;
   const auto bin = [&](double frequency) {
     return std::lround(frequency * static_cast<double>(length));
@@ -86,7 +108,25 @@ bool is_firm(const View& odd, const Effect& effect, const Search& search) {
   const Span bins =
       overlap({first, bin(search.frequencies(end_of(range) - 1) * kWider) + 1 - first},
               {0, length / 2 + 1});
-  return bins.size > 1 && phase_slope(odd, effect.times, length, bins) > kClearSlope;
+  return bins.size > 1 ? phase_slope(coherency_lags(odd, effect.times, length, bins)) : Slope{};
+}
+
+}  // namespace
+
+bool is_one_way(const View& odd, const Effect& effect, const Search& search) {
+  const auto amplitude = [&](bool backward) {
+    return Response(one_way(odd, backward), effect.times, search)
+        .amplitude(effect.peak.range)
+        .value;
+  };
+  return amplitude(true) < kLesserAmplitude * amplitude(false);
+}
+
+bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed) {
+  const Slope slope = slope_around(odd, effect, search);
+  if (std::abs(slope.z) > kClearSlope) return slope.z > 0;
+  return !mixed || std::max(slope.backward, 0.0) < kLesserEnergy * slope.forward ||
+         is_one_way(odd, effect, search);
 }
 
 }  // namespace msgranger

@@ -10,9 +10,13 @@
 
 namespace msgranger {
 
-// It is firm if, over the effect's times, the other direction holds little at its frequencies; or
-// if the phase slope clearly agrees over a wider range, in which mixing's part averages out.
-bool is_firm(const View& odd, const Effect& effect, const Search& search);
+// Whether the other direction holds little over an effect's times and frequencies.
+bool is_one_way(const View& odd, const Effect& effect, const Search& search);
+
+// The phase slope over the effect's times decides, if it is clear. It takes a wider range than the
+// effect's frequencies, in which mixing's part averages out. Otherwise the direction is firm if the
+// pair is not `mixed` at lag zero, or if the other direction holds little.
+bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed);
 
 }  // namespace msgranger
 

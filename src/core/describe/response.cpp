@@ -235,7 +235,7 @@ bool Response::falls(Index from, Index to, double share, double errors) const {
 }
 
 bool Response::stands_apart(Index frequency, Index top) const {
-  if (falls(frequency, top, 0.5, kClearFall)) return true;
+  if (falls(frequency, top, 0.35, kClearFall)) return true;
   // The spill of two peaks fills the valley between them. A shallow one will do for a peak that is
   // far from the other, nearly as high, and clear on its far side.
   const Index far_end = frequency < top ? 0 : amplitudes_.size() - 1;

@@ -71,7 +71,8 @@ class RowMaker {
     for (Index i = 0; i < static_cast<Index>(rows_.size()); ++i) {
       const Row& row = rows_[i];
       if (row.lead >= 0 || owner(row).direction != own.direction) continue;
-      if (2 * overlap(row.effect.times, effect.times).size < effect.times.size) continue;
+      const Index shorter = std::min(row.effect.times.size, effect.times.size);
+      if (2 * overlap(row.effect.times, effect.times).size < shorter) continue;
       const Response predicted(links_(owner(row).link), row.effect.times, plan_.search);
       const Index frequency = place.frequency < 0 ? effect.frequency : place.frequency;
       if (!row.effect.holds({0, frequency, effect.times, false}) &&
@@ -79,12 +80,15 @@ class RowMaker {
         continue;
       }
       Effect joined = row.effect;
-      joined.take_in(place);
+      joined.take_in({place.view, place.frequency, overlap(joined.times, effect.times), false});
       const auto replaces = [i](const Row& other) { return other.replaces == i; };
-      if (!fills(pairs_(own.seed.view), effect, joined)) continue;
+      const View& odd = pairs_(own.seed.view);
+      const bool alone = !own.mixed && is_one_way(odd, joined, plan_.search);
+      if (!alone && !fills(odd, effect, joined)) continue;
       const auto known = std::find_if(rows_.begin(), rows_.end(), replaces);
       if (known != rows_.end() && !candidates_[known->lead].mixed) return;
       if (known != rows_.end()) continue;  // its direction may be the firmer
+      if (own.mixed) joined.times = effect.times;
       add(row.prediction, lead, i, joined);
       return;
     }
@@ -110,7 +114,7 @@ class RowMaker {
     const Effect& effect = row.effect;
     const Index link = row.prediction < 0 ? owner(row).link : candidates_[row.prediction].link;
     const Candidate& own = owner(row);
-    if (own.lead && own.mixed) row.firm = is_firm(pairs_(own.seed.view), effect, search);
+    if (own.lead) row.firm = is_firm(pairs_(own.seed.view), effect, search, own.mixed);
     if (link < 0) return;
     const Response predicted(links_(link), effect.times, search);
     row.lag = predicted.lag(effect.frequency);

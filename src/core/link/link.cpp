@@ -1,5 +1,6 @@
 #include "core/link/link.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -50,6 +51,36 @@ Link isolate_link(Equation equation, double weight) {
   link.nuisance_share = static_cast<double>(equation.nuisance.rows() + equation.removed) /
                         (weight * link.present.sum());
   return link;
+}
+
+void whiten_residuals(Link& link) {
+  constexpr Index kMostLags = 40;           // twice a usual model's reach
+  constexpr double kObservationsEach = 50;  // so the filter takes 2% of the freedom at most
+  const Index trials = link.trials / link.block;
+  const Vector values = link.residuals;
+  const Index size = values.size();
+  const double count = link.present.sum();
+  const Index most =
+      std::min<Index>({kMostLags, size / trials / 3, std::lround(count / kObservationsEach)});
+  const Vector covariances = Vector::NullaryExpr(most + 1, [&](Index lag) {
+    return values.tail(size - lag * trials).dot(values.head(size - lag * trials));
+  });
+  // Levinson's recursion, with the order that Akaike's criterion prefers.
+  Vector filter = Vector::Unit(most + 1, 0), best = filter.head(1);
+  double left = covariances(0), least = count * std::log(left);
+  for (Index lag = 1; lag <= most && left > 0; ++lag) {
+    const double reflection = -filter.head(lag).dot(covariances.segment(1, lag).reverse()) / left;
+    filter.head(lag + 1) += reflection * filter.head(lag + 1).reverse().eval();
+    left *= 1 - reflection * reflection;
+    const double criterion = count * std::log(left) + 2 * static_cast<double>(lag);
+    if (!(criterion < least)) continue;
+    least = criterion;
+    best = filter.head(lag + 1);
+  }
+  for (Index lag = 1; lag < best.size(); ++lag) {
+    link.residuals.tail(size - lag * trials) += best(lag) * values.head(size - lag * trials);
+  }
+  link.residuals.array() *= link.present;
 }
 
 LinkSmoother::LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale)

@@ -39,6 +39,10 @@ Link make_link(const ResidualEquation& residual);
 // `weight` is what an observation counts for.
 Link isolate_link(Equation equation, double weight);
 
+// Takes from the residuals what their own past predicts. A model's terms leave out some lags of the
+// target, and a source that the target drives holds just those, so it would seem to predict it.
+void whiten_residuals(Link& link);
+
 // Smooths a link's scores over a time scale that is set in advance, and standardises the result.
 class LinkSmoother {
  public:
