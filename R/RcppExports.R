@@ -57,6 +57,14 @@ core_screen_links <- function(problem, part, level, most, runner) {
     .Call(`_msgranger_core_screen_links`, problem, part, level, most, runner)
 }
 
+core_lag_products <- function(values, trials, lags, weights, runner) {
+    .Call(`_msgranger_core_lag_products`, values, trials, lags, weights, runner)
+}
+
+core_sparsest_rotation <- function(coefficients, pull, runner) {
+    .Call(`_msgranger_core_sparsest_rotation`, coefficients, pull, runner)
+}
+
 core_error_filter <- function(values, order) {
     .Call(`_msgranger_core_error_filter`, values, order)
 }

@@ -98,7 +98,8 @@ epochs_parts <- function(x) {
       rounding = x$rounding, metadata = x$metadata, bad_stretches = x$bad_stretches,
       bad_channels = which(channel_names(x) %in% x$bad_channels), aliases = x[["aliases"]],
       origin = x[["origin"]], types = unname(x[["types"]][channel_names(x)]),
-      positions = unname(stated_positions(x)), named = x[["named"]]
+      positions = unname(stated_positions(x)), named = x[["named"]],
+      sources = c(unclass(x)[intersect(source_fields, names(x))], list(names = channel_names(x)))
     )
   )
 }
@@ -158,7 +159,7 @@ axis_rate <- function(time, sampling_rate = NULL) {
 #' @param parts List: `data` (time x channel x trial), any of `stated_fields` as `as_epochs()` takes
 #'   them, `units` and `rounding` for each channel, `history`, `bad_stretches`, `aliases`,
 #'   `origin`, the indices of `bad_channels`, `types` and `positions` as `with_channel_facts()`
-#'   takes them, and the channels that the user has `named`.
+#'   takes them, the channels that the user has `named`, and what is known of `sources`.
 #' @param sampling_rate,start,... The user's arguments. They replace the source's, but the sampling
 #'   rates must agree. The source's events stay on their samples.
 #' @noRd
@@ -210,6 +211,7 @@ with_source_facts <- function(x, parts, given) {
   stated <- if (is.null(parts[["triggers"]])) types else own
   signals <- names(stated)[!stated %in% c(NA, auxiliary_types)]
   if (is.null(given[["triggers"]])) x$triggers <- setdiff(x$triggers, signals)
+  x <- keep_sources(x, parts[["sources"]], parts[["sources"]]$names)
   name_channels(x, parts[["named"]])
 }
 

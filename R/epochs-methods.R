@@ -53,6 +53,7 @@ print.msgranger_epochs <- function(x, ...) {
       paste(enumerate(auxiliary, 12L), "(analysed only if named)")
     },
     Positions = if (placed > 0L) paste("for", count_of(placed, "channel")),
+    Patterns = describe_agreement(x),
     Triggers = if (length(x$triggers) > 0L) enumerate(x$triggers),
     Rest = if (is_resting(x)) "the trials are pieces of a recording, without a common time zero",
     Conditions = if (!is.null(x$condition)) tally_labels(x$condition),

@@ -31,8 +31,6 @@ new_epochs <- function(data, sampling_rate, start = 0, events = NULL, condition 
   )
 }
 
-channel_names <- function(x) dimnames(x$data)[[2L]]
-
 #' The channels that are analysed unless others are named
 #' @noRd
 default_channels <- function(x) {
@@ -57,34 +55,6 @@ check_epochs <- function(x, name = deparse1(substitute(x))) {
   check_object(x, "epochs", "as_epochs() or read_epochs()", name)
 }
 
-#' Find channels by name or by position
-#' @param channels Character or whole-number vector.
-#' @param available Character vector: the channels that there are.
-#' @param name String: the argument's name.
-#' @return Indices into `available`, in the order given.
-#' @noRd
-match_channels <- function(channels, available, name = "channels") {
-  if (is.factor(channels)) channels <- as.character(channels)
-  if (!(is.character(channels) || is.numeric(channels)) || length(channels) == 0L) {
-    abort_argument(name, "channel names or positions", channels)
-  }
-  index <- match(channels, if (is.character(channels)) available else seq_along(available))
-  if (anyNA(index)) {
-    unknown <- channels[is.na(index)]
-    similar <- available[tolower(available) %in% tolower(trimws(unknown))]
-    abort(
-      "channel", "`", name, "` asks for ", enumerate(unknown), ", but the ", length(available),
-      " channels are ", enumerate(available, 70L), ".",
-      if (length(similar) > 0L) paste0(" Did you mean ", enumerate(similar), "?")
-    )
-  }
-  if (anyDuplicated(index)) {
-    twice <- unique(available[index[duplicated(index)]])
-    abort("channel", "`", name, "` names ", enumerate(twice), " twice. Give each channel once.")
-  }
-  index
-}
-
 #' Keep some channels, given as checked indices
 #' @noRd
 keep_channels <- function(x, index) {
@@ -93,6 +63,7 @@ keep_channels <- function(x, index) {
     types_by_channel(x$types, channel_names(x))
   }
   x$positions <- positions_by_channel(x[["positions"]], channel_names(x))
+  if (!is.null(x[["patterns"]])) x <- keep_sources(x, x)
   if (!is.null(x[["named"]])) x <- name_channels(x, x$named)
   x$blanks <- x[["blanks"]][, index, , drop = FALSE]
   x$triggers <- x$triggers[x$triggers %in% channel_names(x)]

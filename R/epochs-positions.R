@@ -1,5 +1,38 @@
 # Where channels lie: x points right, y to the front and z up, in any one unit.
 
+#' Set what is stated of the channels
+#' @param x Epochs.
+#' @param types Character vector, named by channel or in the channels' order; or `NULL`. Where it
+#'   states nothing, a channel keeps its type.
+#' @param positions Matrix of x, y and z, with rows named by channel or in the channels' order; or
+#'   `NULL`. If it places any channel it replaces all positions, whose unit may be another.
+#' @noRd
+with_channel_facts <- function(x, types = NULL, positions = NULL) {
+  channels <- channel_names(x)
+  positions <- positions_by_channel(positions, channels) %||% stated_positions(x)
+  types <- types_by_channel(types, channels)
+  x$triggers <- union(x$triggers, channels[types %in% "trig"])
+  types[is.na(types)] <- types_by_channel(x[["types"]], channels)[is.na(types)]
+  x$types <- if (!all(is.na(types))) types
+  x$positions <- positions %||% cap_positions(x)
+  x
+}
+
+#' Give the channels of `x` the types and positions of channels of the epochs they were made from
+#' @param origins List with, for each channel of `x`, the indices of its channels in `from`. It
+#'   gets the first one's type, and lies at their centre.
+#' @noRd
+inherit_channel_facts <- function(x, from, origins) {
+  types <- from[["types"]][vapply(origins, `[`, 0L, 1L)]
+  x$types <- if (!all(is.na(types))) stats::setNames(types, channel_names(x))
+  positions <- from[["positions"]]
+  centres <- if (!is.null(positions)) {
+    t(vapply(unname(origins), function(own) colMeans(positions[own, , drop = FALSE]), numeric(3L)))
+  }
+  x$positions <- positions_by_channel(centres, channel_names(x))
+  name_channels(x, x[["named"]])
+}
+
 #' The channels' positions, also of epochs that were saved without any; or `NULL`
 #' @noRd
 channel_positions <- function(x) {
@@ -83,7 +116,7 @@ position_table <- function(table) {
 #' @noRd
 cap_positions <- function(x) {
   types <- channel_types(x)
-  scalp <- types %in% c("eeg", "csd", NA) & !names(types) %in% x$triggers
+  scalp <- types %in% c("eeg", "csd", "source", NA) & !names(types) %in% x$triggers
   positions <- standard_positions(names(types))
   positions[!scalp, ] <- NA
   labels <- cap_labels(names(types))[!is.na(positions[, 1L])]

@@ -82,7 +82,7 @@ weigh_regions <- function(x, regions, weights) {
   )
   changed <- inherit_channel_facts(changed, x, lapply(regions[of], match, channel_names(x)))
   # A region is analysed whatever it records.
-  structure(name_channels(changed), trial_numbers = attr(x, "kept_trials"))
+  structure(name_channels(keep_sources(changed, NULL)), trial_numbers = attr(x, "kept_trials"))
 }
 
 # Independent channels give eigenvalues near 1, so one above this is a signal that they share.

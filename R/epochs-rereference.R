@@ -11,20 +11,32 @@
 #' all channels. After an average reference they sum to zero, so at least one must be left out of a
 #' model.
 #'
+#' The surface Laplacian, or current source density, is the curvature of the potential over the
+#' scalp. It does not depend on the reference, and keeps mostly what lies under each electrode. It
+#' needs the channels' positions (see [as_epochs()]), and is best with 32 or more; those at the
+#' cap's edge are the least accurate. It lessens mixing but does not remove it, so a direction still
+#' needs a lead. It is computed from spherical splines (Perrin et al. 1989) of stiffness 4, with 50
+#' terms and a smoothing of 0.00001, on the sphere that fits the positions best. Its unit is that
+#' of the data per square unit of the positions. Bad and empty channels stay as they are.
+#'
 #' A sample is missing if it is missing in any channel that it is made from. Averaging whichever
 #' channels remain would change the reference at the edges of each gap, and put the same step into
 #' all channels. A channel with no data at all is left out of the average.
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
-#' @param reference `"average"` for the mean of `channels`, `"bipolar"`, or the names or positions
-#'   of the channels whose mean is the new reference. One or two such channels are dropped, since
-#'   they would be flat or mirror each other.
+#' @param reference `"average"` for the mean of `channels`, `"bipolar"`, `"laplacian"`, or the
+#'   names or positions of the channels whose mean is the new reference. One or two such channels
+#'   are dropped, since they would be flat or mirror each other.
 #' @param channels Names or positions of the channels to change; the others stay as they are. The
 #'   default is all but the trigger, auxiliary and MEG channels (see [as_epochs()]); those marked
 #'   bad are then left out of the average. For `"bipolar"`, give the contacts of an electrode in
 #'   their order along it, or a list with one such vector for each electrode.
 #' @return Epochs with the same times, events and conditions, and with this step in their history.
 #'   Bipolar channels replace their contacts and come first: `"A1-A2"` is `A1` minus `A2`.
+#' @references Perrin, F., Pernier, J., Bertrand, O. and Echallier, J. F. (1989). Spherical splines
+#'   for scalp potential and current density mapping. *Electroencephalography and Clinical
+#'   Neurophysiology*, 72, 184-187.
+#' @seealso [unmix()] for sources.
 #' @examples
 #' contacts <- c("A1", "A2", "A3", "B1", "B2")
 #' values <- array(rnorm(2000), c(100, 5, 4), list(NULL, contacts, NULL))
@@ -32,11 +44,17 @@
 #' rereference(x, "bipolar", list(c("A1", "A2", "A3"), c("B1", "B2")))
 #' rereference(x, "average")
 #' rereference(x, "B2")
+#' rereference(as_epochs(x, channel_names = c("Fz", "C3", "Cz", "C4", "Pz")), "laplacian")
 #' @export
 rereference <- function(x, reference = "average", channels = NULL) {
   check_epochs(x)
+  if (is.null(channels) && any(channel_types(x) %in% c("source", "csd"))) {
+    abort("channel", "Sources and Laplacians have no reference. Start from the recorded channels.")
+  }
   if (identical(reference, "bipolar")) {
     bipolar_reference(x, channels)
+  } else if (identical(reference, "laplacian")) {
+    laplacian_reference(x, channels)
   } else {
     common_reference(x, reference, channels)
   }
@@ -69,19 +87,6 @@ common_reference <- function(x, reference, channels) {
     if (average) count_of(length(used), "channel") else enumerate(available[used])
   ))
   keep_channels(x, setdiff(seq_along(available), dropped))
-}
-
-#' The channels that get a new reference unless others are named
-#' @noRd
-referenced_channels <- function(x, reference) {
-  auxiliary <- auxiliary_channels(x)
-  if (!identical(reference, "average")) {
-    auxiliary <- setdiff(auxiliary, channel_names(x)[signal_channels(x, reference, "reference")])
-  }
-  note_auxiliaries(auxiliary, "the new reference")
-  signals <- setdiff(channel_names(x), c(x$triggers, auxiliary))
-  magnetic <- grepl("^meg", channel_types(x)[signals])
-  if (all(magnetic)) signals else signals[!magnetic]
 }
 
 bipolar_reference <- function(x, channels) {
@@ -121,32 +126,6 @@ bipolar_reference <- function(x, channels) {
     history = c(x$history, paste("re-referenced to", count_of(length(first), "bipolar channel")))
   )
   inherit_channel_facts(made, x, c(Map(c, first, second), as.list(others)))
-}
-
-#' As `match_channels()`, but refuse trigger channels
-#' @noRd
-signal_channels <- function(x, channels, name) {
-  index <- match_channels(channels, channel_names(x), name)
-  triggers <- intersect(channel_names(x)[index], x$triggers)
-  if (length(triggers) > 0L) {
-    abort(
-      "channel", "`", name, "` names ", enumerate(triggers), ", which holds event codes and no ",
-      "signal. Leave it out."
-    )
-  }
-  index
-}
-
-check_same_unit <- function(x, index) {
-  units <- x$units[intersect(channel_names(x)[index], names(x$units))]
-  units <- units[!duplicated(units)]
-  if (length(units) > 1L) {
-    abort(
-      "channel", "Channel ", enumerate(names(units)[1L]), " is in ", enumerate(units[[1L]]),
-      " but ", enumerate(names(units)[2L]), " is in ", enumerate(units[[2L]]), ", so they cannot ",
-      "share a reference. Name channels of one unit in `channels`."
-    )
-  }
 }
 
 #' The two contacts of channels named like "A1-A2", "A1-2" or "EEG Fp1-F7"

@@ -20,6 +20,7 @@ link_totals <- function(view) {
   link <- factor(cells$link, view$links$link)
   totals <- view$links[c("from", "to")]
   totals$grey <- view$links[["grey"]] %||% FALSE
+  totals$indirect <- !totals$grey & (view$links[["indirect"]] %||% FALSE)
   totals$share <- as.vector(table(link)) / length(view$time)
   totals$strength <- as.vector(tapply(cells$strength, link, sum, default = 0)) / length(view$time)
   totals
@@ -50,28 +51,39 @@ network_caption <- function(view, start, leads) {
   )
 }
 
+#' The channels in their order around the head, from the left ear over the nose, if that is known
+#' @noRd
+circle_order <- function(view) {
+  sites <- known_sites(view, view$channels)
+  if (is.null(sites$positions)) {
+    return(view$channels)
+  }
+  place <- flat_positions(sites$positions, sites$types)$place
+  view$channels[order(round(pi - Arg(place), 6L) %% (2 * pi), -Mod(place))]
+}
+
 plot_network <- function(view) {
-  n <- length(view$channels)
+  channels <- circle_order(view)
+  n <- length(channels)
   place <- -exp(-2i * pi * (seq_len(n) - 1L) / n) # points are complex numbers on the unit circle
-  nodes <- data.frame(channel = view$channels, x = Re(place), y = Im(place))
+  nodes <- data.frame(channel = channels, x = Re(place), y = Im(place))
 
   edges <- link_totals(view)
   edges <- edges[edges$share > 0, ]
-  edges <- edges[order(!edges$grey), ]
-  start <- place[match(edges$from, view$channels)]
-  end <- place[match(edges$to, view$channels)]
-  # Arrows stop short of the nodes, and keep to the right so that opposite ones do not overlap.
-  along <- (end - start) / Mod(end - start) * min(0.1, 1.2 / n)
-  start <- start + along * (1 - 0.45i)
-  end <- end - along * (1 + 0.45i)
-  edges[c("x", "y", "xend", "yend")] <- list(Re(start), Im(start), Re(end), Im(end))
+  edges <- edges[order(!edges$grey, !edges$indirect), ]
+  ends <- lapply(edges[c("from", "to")], function(end) place[match(end, channels)])
+  edges <- cbind(edges, arrow_ends(ends$from, ends$to, min(0.1, 1.2 / n)))
+  # Only the firmest kind of link is drawn to scale. The others stay thin and faint behind it.
+  kind <- 1L + (edges$grey | edges$indirect) + edges$grey
+  behind <- kind > min(kind, 3L)
 
   blank <- ggplot2::element_blank()
   ggplot(edges, aes(.data$x, .data$y)) +
     ggplot2::geom_segment(
-      aes(xend = .data$xend, yend = .data$yend, linewidth = 100 * .data$share),
-      colour = ifelse(edges$grey, "grey70", plot_colours(1L)), linejoin = "mitre",
-      arrow = ggplot2::arrow(20, ggplot2::unit(5, "pt"), type = "closed")
+      aes(xend = .data$xend, yend = .data$yend, linewidth = 100 * .data$share * !behind),
+      colour = c(plot_colours(1L), "#8DBBDB", "grey70")[kind], linejoin = "mitre",
+      alpha = ifelse(behind & edges$grey, max(0.6, min(1, 20 / nrow(edges))), 1),
+      arrow = ggplot2::arrow(20, ggplot2::unit(c(ifelse(behind, 3, 5), 5), "pt"), type = "closed")
     ) +
     ggplot2::geom_point(data = nodes, size = min(3, 50 / n)) +
     ggplot2::geom_text(
@@ -83,7 +95,7 @@ plot_network <- function(view) {
       size = if (n > 24L) 2.1 else 2.8
     ) +
     ggplot2::scale_linewidth(
-      range = c(0.2, 1.4) * min(1, sqrt(10 / nrow(edges))), # thinner in a crowd
+      range = c(0.2, 1.4) * min(1, sqrt(10 / sum(!behind))), # thinner in a crowd
       limits = c(0, 100), breaks = c(10, 50, 100)
     ) +
     ggplot2::coord_fixed(xlim = c(-1.4, 1.4), ylim = range(nodes$y) + c(-0.2, 0.2), clip = "off") +
@@ -92,7 +104,7 @@ plot_network <- function(view) {
       axis.text = blank, axis.ticks = blank, axis.title = blank, panel.border = blank
     ) +
     labs(linewidth = "% of the window", caption = network_caption(
-      view, "Arrows: links with a", describe_lines(!edges$grey, "Blue:", "Grey:")
+      view, "Arrows: links with a", describe_kinds(edges, "Blue:", "Pale blue:", "Grey:")
     ))
 }
 
@@ -100,11 +112,13 @@ plot_matrix <- function(view) {
   totals <- link_totals(view)
   in_nats <- !is.null(view$cells[["strength"]])
   totals$value <- if (in_nats) totals$strength else 100 * totals$share
-  totals$value[totals$share == 0] <- NA
+  drawn <- totals[totals$share > 0, ]
+  totals$value[totals$share == 0 | totals$grey] <- NA
   ggplot(totals, aes(.data$to, .data$from)) +
     ggplot2::geom_tile(aes(fill = .data$value), colour = "white", linewidth = 0.1) +
+    ggplot2::geom_tile(data = drawn[drawn$grey, ], fill = "grey62", width = 0.4, height = 0.4) +
     ggplot2::geom_point(
-      data = totals[totals$share > 0 & totals$grey, ], shape = 21L, fill = "white", stroke = 0.2,
+      data = drawn[drawn$indirect, ], shape = 21L, fill = "white", stroke = 0.2,
       size = min(2, 45 / length(view$channels))
     ) +
     link_fill(totals$value) +
@@ -114,8 +128,7 @@ plot_matrix <- function(view) {
     labs(
       x = "To", fill = if (in_nats) "Mean over the window (nats)" else "% of the window",
       caption = network_caption(
-        view, "Colour: links with a",
-        describe_lines(!totals$grey[totals$share > 0], "No dot:", "Dot:")
+        view, "Squares: links with a", describe_kinds(drawn, "Colour:", "With a dot:", "Grey:")
       )
     )
 }
@@ -124,14 +137,20 @@ plot_outflow <- function(view, events) {
   cells <- distinct_cells(view)
   leading <- cells$link %in% view$links$link[!view$links[["grey"]] %||% TRUE]
   only_leads <- any(leading)
-  if (only_leads) cells <- cells[leading, ]
   sources <- intersect(view$channels, view$links$from)
   from <- factor(view$links$from[match(cells$link, view$links$link)], sources)
   time <- factor(match(cells$time, view$time), seq_along(view$time))
   flow <- expand.grid(from = factor(sources, sources), time = view$time)
-  flow$value <- as.vector(tapply(cells$strength, list(from, time), sum)) + 0
+  summed <- function(own) as.numeric(tapply(cells$strength[own], list(from[own], time[own]), sum))
+  flow$value <- summed(leading | !only_leads)
+  flow$rest <- replace(summed(!leading & only_leads), !is.na(flow$value), NA)
+  rest <- flow[!is.na(flow$rest), ]
   ggplot(flow, aes(.data$time, .data$from)) +
     ggplot2::geom_raster(aes(fill = .data$value)) +
+    ggplot2::geom_tile(
+      data = rest, fill = "grey65", width = view$step,
+      height = 0.1 + 0.5 * rest$rest / max(rest$rest, .Machine$double.xmin)
+    ) +
     link_fill(flow$value) +
     time_axis(events, view$time) +
     channel_rows(sources) +
@@ -139,17 +158,21 @@ plot_outflow <- function(view, events) {
       fill = if (is.null(view$cells[["strength"]])) "Targets" else "Outflow (nats)",
       caption = network_caption(
         view, "Colour: the sum over a channel's links with a",
-        if (only_leads) "Only leads are counted." else "No lead, so mixing could explain it."
+        c(
+          if (only_leads) "Only leads are counted." else "No lead, so mixing could explain it.",
+          if (nrow(rest) > 0L) "Grey bars, thicker for more: links that mixing could explain."
+        )
       )
     )
 }
 
 #' Grey for nothing, and from a clear orange to dark for the rest, so that weak links show in print
+#' @param nothing String: the colour of a missing value.
 #' @noRd
-link_fill <- function(values) {
+link_fill <- function(values, nothing = "grey94") {
   top <- max(values, 1e-3, na.rm = TRUE)
   ggplot2::scale_fill_gradientn(
-    colours = c("#FDAE4B", "#D9500B", "#3D1002"), limits = c(0, top), na.value = "grey94",
+    colours = c("#FDAE4B", "#D9500B", "#3D1002"), limits = c(0, top), na.value = nothing,
     n.breaks = 3L, guide = if (all(is.na(values))) "none" else "colourbar"
   )
 }
@@ -161,6 +184,17 @@ channel_rows <- function(sources) {
     ggplot2::scale_y_discrete(limits = rev(sources), expand = c(0, 0.5)), theme_msgranger(),
     ggplot2::theme(axis.text = ggplot2::element_text(size = min(7.2, 360 / length(sources)))),
     labs(y = "From")
+  )
+}
+
+#' @param links Data frame: whether each link that is drawn is `grey` or `indirect`.
+#' @param with,indirect,without Strings: how those with a lead, an indirect one and none look.
+#' @noRd
+describe_kinds <- function(links, with, indirect, without) {
+  c(
+    describe_lines(!logical(sum(!links$grey)), with, NULL),
+    if (any(links$indirect)) paste(indirect, "a lead that may be due to another channel."),
+    describe_lines(logical(sum(links$grey)), NULL, without)
   )
 }
 

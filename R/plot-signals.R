@@ -2,12 +2,16 @@
 #'
 #' For epochs, draws each channel's trials in grey, up to 30 of them evenly spaced, under the mean
 #' of all trials in each condition. To draw some of the trials or times, index first:
-#' `plot(x[, , 1:5])`. For the result of [atrous()], draws one signal above its details and smooth.
+#' `plot(x[, , 1:5])`. For the sources of [unmix()], draws how each appears in the channels: on a
+#' head or at the contacts if their positions are known, and otherwise as a matrix. For the result
+#' of [atrous()], draws one signal above its details and smooth.
 #'
 #' @inheritParams plot.msgranger_clusters
 #' @param object,x Epochs, or the result of [atrous()].
-#' @param channels Channel names or indices. The default is the first six that are neither triggers
-#'   nor marked bad.
+#' @param channels Channel names or indices. The default is the first six signals of those that are
+#'   analysed by default, or the first 24 patterns.
+#' @param type String: `"signals"`, or `"patterns"`, which is the default for sources unless you
+#'   give `events`.
 #' @param channel One channel's name or index.
 #' @param trial Whole number.
 #' @inherit plot.msgranger_clusters return
@@ -17,9 +21,20 @@
 #' plot(atrous(x, scales = 3), channel = "B")
 #' @name plot.msgranger_epochs
 #' @export
-autoplot.msgranger_epochs <- function(object, channels = NULL, events = NULL, ...) {
+autoplot.msgranger_epochs <- function(object, channels = NULL, events = NULL, ..., type = NULL) {
   check_dots_empty(...)
-  available <- channel_names(check_epochs(object))
+  sources <- !is.null(check_epochs(object)[["patterns"]])
+  type <- type %||% if (sources && is.null(events)) "patterns" else "signals"
+  if (check_choice(type, c("signals", "patterns")) == "signals") {
+    return(plot_trials(object, channels, events))
+  }
+  if (!sources) abort("argument", "These epochs have no patterns. unmix() gives sources that do.")
+  if (!is.null(events)) abort_argument("events", "NULL for patterns", events)
+  plot_patterns(object, channels)
+}
+
+plot_trials <- function(object, channels, events) {
+  available <- channel_names(object)
   signals <- default_channels(object)
   note <- if (is.null(channels) && length(signals) > 6L) {
     paste0("The first 6 of ", length(signals), " channels; choose with channels.")

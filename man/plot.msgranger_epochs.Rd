@@ -7,7 +7,7 @@
 \alias{plot.msgranger_atrous}
 \title{Draw epochs or their decomposition}
 \usage{
-\method{autoplot}{msgranger_epochs}(object, channels = NULL, events = NULL, ...)
+\method{autoplot}{msgranger_epochs}(object, channels = NULL, events = NULL, ..., type = NULL)
 
 \method{plot}{msgranger_epochs}(x, ...)
 
@@ -18,12 +18,15 @@
 \arguments{
 \item{object, x}{Epochs, or the result of \code{\link[=atrous]{atrous()}}.}
 
-\item{channels}{Channel names or indices. The default is the first six that are neither triggers
-nor marked bad.}
+\item{channels}{Channel names or indices. The default is the first six signals of those that are
+analysed by default, or the first 24 patterns.}
 
 \item{events}{Numbers: times in seconds to mark with dashed lines. Names label them.}
 
 \item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
+
+\item{type}{String: \code{"signals"}, or \code{"patterns"}, which is the default for sources unless you
+give \code{events}.}
 
 \item{channel}{One channel's name or index.}
 
@@ -37,7 +40,9 @@ mm wide.
 \description{
 For epochs, draws each channel's trials in grey, up to 30 of them evenly spaced, under the mean
 of all trials in each condition. To draw some of the trials or times, index first:
-\code{plot(x[, , 1:5])}. For the result of \code{\link[=atrous]{atrous()}}, draws one signal above its details and smooth.
+\code{plot(x[, , 1:5])}. For the sources of \code{\link[=unmix]{unmix()}}, draws how each appears in the channels: on a
+head or at the contacts if their positions are known, and otherwise as a matrix. For the result
+of \code{\link[=atrous]{atrous()}}, draws one signal above its details and smooth.
 }
 \examples{
 x <- simulate_example(n_trials = 5)

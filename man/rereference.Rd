@@ -9,9 +9,9 @@ rereference(x, reference = "average", channels = NULL)
 \arguments{
 \item{x}{Epochs, from \code{\link[=as_epochs]{as_epochs()}} or \code{\link[=read_epochs]{read_epochs()}}.}
 
-\item{reference}{\code{"average"} for the mean of \code{channels}, \code{"bipolar"}, or the names or positions
-of the channels whose mean is the new reference. One or two such channels are dropped, since
-they would be flat or mirror each other.}
+\item{reference}{\code{"average"} for the mean of \code{channels}, \code{"bipolar"}, \code{"laplacian"}, or the
+names or positions of the channels whose mean is the new reference. One or two such channels
+are dropped, since they would be flat or mirror each other.}
 
 \item{channels}{Names or positions of the channels to change; the others stay as they are. The
 default is all but the trigger, auxiliary and MEG channels (see \code{\link[=as_epochs]{as_epochs()}}); those marked
@@ -35,6 +35,14 @@ also when other software made the channels. An average or a given reference is s
 all channels. After an average reference they sum to zero, so at least one must be left out of a
 model.
 
+The surface Laplacian, or current source density, is the curvature of the potential over the
+scalp. It does not depend on the reference, and keeps mostly what lies under each electrode. It
+needs the channels' positions (see \code{\link[=as_epochs]{as_epochs()}}), and is best with 32 or more; those at the
+cap's edge are the least accurate. It lessens mixing but does not remove it, so a direction still
+needs a lead. It is computed from spherical splines (Perrin et al. 1989) of stiffness 4, with 50
+terms and a smoothing of 0.00001, on the sphere that fits the positions best. Its unit is that
+of the data per square unit of the positions. Bad and empty channels stay as they are.
+
 A sample is missing if it is missing in any channel that it is made from. Averaging whichever
 channels remain would change the reference at the edges of each gap, and put the same step into
 all channels. A channel with no data at all is left out of the average.
@@ -46,4 +54,13 @@ x <- as_epochs(values, sampling_rate = 100)
 rereference(x, "bipolar", list(c("A1", "A2", "A3"), c("B1", "B2")))
 rereference(x, "average")
 rereference(x, "B2")
+rereference(as_epochs(x, channel_names = c("Fz", "C3", "Cz", "C4", "Pz")), "laplacian")
+}
+\references{
+Perrin, F., Pernier, J., Bertrand, O. and Echallier, J. F. (1989). Spherical splines
+for scalp potential and current density mapping. \emph{Electroencephalography and Clinical
+Neurophysiology}, 72, 184-187.
+}
+\seealso{
+\code{\link[=unmix]{unmix()}} for sources.
 }

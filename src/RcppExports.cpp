@@ -183,6 +183,32 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_lag_products
+Rcpp::NumericMatrix core_lag_products(const Rcpp::NumericMatrix& values, int trials, int lags, const Rcpp::NumericVector& weights, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_lag_products(SEXP valuesSEXP, SEXP trialsSEXP, SEXP lagsSEXP, SEXP weightsSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type trials(trialsSEXP);
+    Rcpp::traits::input_parameter< int >::type lags(lagsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_lag_products(values, trials, lags, weights, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_sparsest_rotation
+Rcpp::NumericMatrix core_sparsest_rotation(const Rcpp::NumericMatrix& coefficients, double pull, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_sparsest_rotation(SEXP coefficientsSEXP, SEXP pullSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type coefficients(coefficientsSEXP);
+    Rcpp::traits::input_parameter< double >::type pull(pullSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_sparsest_rotation(coefficients, pull, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_error_filter
 Rcpp::NumericVector core_error_filter(const Rcpp::NumericMatrix& values, int order);
 RcppExport SEXP _msgranger_core_error_filter(SEXP valuesSEXP, SEXP orderSEXP) {
@@ -494,6 +520,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
     {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
     {"_msgranger_core_screen_links", (DL_FUNC) &_msgranger_core_screen_links, 5},
+    {"_msgranger_core_lag_products", (DL_FUNC) &_msgranger_core_lag_products, 5},
+    {"_msgranger_core_sparsest_rotation", (DL_FUNC) &_msgranger_core_sparsest_rotation, 3},
     {"_msgranger_core_error_filter", (DL_FUNC) &_msgranger_core_error_filter, 2},
     {"_msgranger_core_apply_filter", (DL_FUNC) &_msgranger_core_apply_filter, 2},
     {"_msgranger_core_regress_trials", (DL_FUNC) &_msgranger_core_regress_trials, 7},

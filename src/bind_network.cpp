@@ -1,6 +1,7 @@
-// The binding for choosing the links of a sparse fit.
+// The bindings for choosing the links of a sparse fit, and for estimating sources.
 #include "convert.h"
 #include "core/network/screening.h"
+#include "core/network/unmixing.h"
 
 namespace core = msgranger;
 
@@ -16,4 +17,28 @@ Rcpp::List core_screen_links(const Rcpp::List& problem, const Rcpp::List& part, 
     result.push_back(sources);
   }
   return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_lag_products(const Rcpp::NumericMatrix& values, int trials, int lags,
+                                      const Rcpp::NumericVector& weights,
+                                      const Rcpp::List& runner) {
+  const auto view = core::view_matrix(values);
+  const core::Array row_weights = core::as_array(weights);
+  core::Matrix sums;
+  core::as_runner(runner).run(1, [&](std::size_t, const core::Poll& poll) {
+    sums = core::lag_products(view, trials, lags, row_weights, poll);
+  });
+  return core::to_matrix(sums);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix core_sparsest_rotation(const Rcpp::NumericMatrix& coefficients, double pull,
+                                           const Rcpp::List& runner) {
+  const auto view = core::view_matrix(coefficients);
+  core::Matrix rotation;
+  core::as_runner(runner).run(1, [&](std::size_t, const core::Poll& poll) {
+    rotation = core::sparsest_rotation(view, pull, poll);
+  });
+  return core::to_matrix(rotation);
 }

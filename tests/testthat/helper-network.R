@@ -32,3 +32,29 @@ three_contacts <- function(link = 0.16) {
   y <- ar_noise(100, 20, 0.5) + link * delayed(source, 1)
   from_series(x1 = contact(), x2 = contact(), x3 = contact(), y = y)
 }
+
+# Epochs of `sources` seen through a channels x sources matrix.
+mixed_by <- function(sources, mixing, sensor_noise = 0) {
+  size <- dim(sources)
+  values <- apply(as.array(sources), 3L, tcrossprod, mixing)
+  values <- values + sensor_noise * stats::rnorm(length(values))
+  values <- array(values, c(size[1L], nrow(mixing), size[3L]), list(NULL, rownames(mixing), NULL))
+  as_epochs(values, frequency(sources), dims = c("time", "channel", "trial"))
+}
+
+# A random network whose contacts each pick up their neighbours, and `extra` unlinked sources that
+# lie between them. Gives the `mixing` of the network's own sources too.
+mixed_network <- function(d = 6, symmetric = FALSE, sensor_noise = 0, extra = 0, trials = 40) {
+  network <- random_network(d, trials, 200)
+  place <- sample.int(d)
+  spread <- function(sources) exp(-outer(place, sources, `-`)^2 / 1.28)
+  mixing <- spread(place) * if (symmetric) 1 else stats::runif(d * d, 0.3, 1.3)
+  diag(mixing) <- 1
+  dimnames(mixing) <- dimnames(network$links)
+  network$epochs <- mixed_by(network$epochs, mixing, sensor_noise)
+  for (at in stats::runif(extra, 1, d)) {
+    hidden <- mixed_by(random_network(1, trials, 200)$epochs, 0.5 * spread(at))
+    network$epochs$data <- network$epochs$data + hidden$data
+  }
+  c(network, list(mixing = mixing))
+}

@@ -30,6 +30,7 @@ test_that("every exported function works with its required arguments alone", {
     cut_epochs = list(x = recording, window = c(0, 0.5)),
     diagnose = list(fit = fit),
     downsample = list(x = x, factor = 2),
+    envelope = list(x = x, bands = c(20, 40)),
     estimate_memory = list(x = x, order = 2),
     findings = list(x = cluster_test(fit)),
     fit_bss = list(x = x, order = 2),
@@ -53,6 +54,7 @@ test_that("every exported function works with its required arguments alone", {
     simulate_example = list(),
     simulate_tvvar = list(coefficients = array(0.2, c(50, 2, 2, 1))),
     trial_coupling = list(result = fit),
+    unmix = list(x = x),
     vb_control = list(),
     window_granger = list(x = x)
   )

@@ -26,3 +26,24 @@ test_that("the matrix and the outflow show the same links as the arrows", {
   expect_match(drawn_text(nothing), "No link", all = FALSE)
   expect_refusal(plot(clusters, type = "matrix", events = 0), "argument", "events")
 })
+
+test_that("leads stand out, and the other links recede", {
+  channels <- c("T8", "Oz", "T7", "Fpz")
+  view <- list(
+    channels = channels, time = 1:2, step = 1, signed = FALSE,
+    links = data.frame(
+      from = channels[1:3], to = "Fpz", link = 1:3, grey = c(FALSE, FALSE, TRUE),
+      indirect = c(FALSE, TRUE, FALSE)
+    ),
+    cells = data.frame(link = 1:3, time = 1, strength = c(1, 2, 9))
+  )
+  figure <- plot_network(view)
+  expect_equal(layers_of(figure, "GeomText")[[1]]$label, c("T7", "Fpz", "T8", "Oz"))
+  arrows <- layers_of(figure, "GeomSegment")[[1]]
+  expect_equal(arrows$colour[c(1, 3)], c("grey70", plot_colours(1L)))
+  expect_gt(arrows$linewidth[3], 2 * max(arrows$linewidth[1:2]))
+  expect_equal(plot_matrix(view)$data$value, c(0.5, 1, NA))
+  expect_match(drawn_text(plot_matrix(view)), "With a dot.*Grey: no lead", all = FALSE)
+  flow <- plot_outflow(view, NULL)$data
+  expect_equal(c(flow$value[1:3], flow$rest[1:3]), c(1, 2, NA, NA, NA, 9))
+})

@@ -1,0 +1,20 @@
+test_that("a cap in any frame and unit is laid flat as the standard one is", {
+  standard <- standard_positions(c("Cz", "Fpz", "T7", "C4", "Oz", "F3", "P8", "Pz", "FT10"))
+  flat <- flat_positions(standard, NA)
+  expect_equal(unname(flat$place[1:5]), c(0, 1i, -1, 0.5, -1i))
+  moved <- flat_positions(sweep(90 * standard, 2, c(3, -20, 40), `+`), NA)
+  expect_equal(moved$place, flat$place, tolerance = 1e-6)
+  expect_true(moved$scalp)
+  expect_true(flat_positions(standard[2:4, ] * c(80, 90, 100), rep("eeg", 3))$scalp)
+})
+
+test_that("other contacts lose the axis along which they spread least", {
+  grid <- as.matrix(expand.grid(y = 0:4, z = 0:2))
+  grid <- cbind(x = -60 + 0.01 * rowSums((grid - 1)^2), grid)
+  flat <- flat_positions(rbind(grid, NA), rep(NA, 16))
+  expect_false(flat$scalp)
+  expect_equal(flat$place[c(1, 15, 16)], c(-1 - 0.5i, 1 + 0.5i, NA), ignore_attr = TRUE)
+  expect_match(flat$view, "from the right")
+  expect_false(flat_positions(ten_five, rep("seeg", nrow(ten_five)))$scalp)
+  expect_equal(flat_positions(matrix(0, 2, 3), c(NA, NA))$place, c(0i, 0i))
+})
