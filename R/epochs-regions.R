@@ -123,3 +123,19 @@ describe_regions <- function(x) {
     paste(names(members), "is", vapply(members, enumerate, "", quote = FALSE), collapse = "; ")
   }
 }
+
+#' Where the channels or regions of some fits lie, on average
+#' @return A list of their `positions`, which may be `NULL`, and their `types`, by name.
+#' @noRd
+fitted_sites <- function(fits) {
+  labels <- unique(region_of(fits[[1L]]$epochs))
+  own <- function(fit) match(labels, region_of(fit$epochs))
+  none <- matrix(NA_real_, length(labels), 3L)
+  all <- vapply(unname(fits), function(fit) {
+    channel_positions(fit$epochs)[own(fit), , drop = FALSE] %||% none
+  }, none)
+  list(
+    positions = positions_by_channel(unname(rowMeans(all, na.rm = TRUE, dims = 2L)), labels),
+    types = stats::setNames(channel_types(fits[[1L]]$epochs)[own(fits[[1L]])], labels)
+  )
+}

@@ -1,25 +1,10 @@
 # What figures at the channels' positions share. A place is a complex number.
 
-#' Where the channels or regions of some fits lie, on average
-#' @return A list of their `positions`, which may be `NULL`, and their `types`, by name.
-#' @noRd
-fitted_sites <- function(fits) {
-  labels <- unique(region_of(fits[[1L]]$epochs))
-  own <- function(fit) match(labels, region_of(fit$epochs))
-  none <- matrix(NA_real_, length(labels), 3L)
-  all <- vapply(unname(fits), function(fit) {
-    channel_positions(fit$epochs)[own(fit), , drop = FALSE] %||% none
-  }, none)
-  list(
-    positions = positions_by_channel(unname(rowMeans(all, na.rm = TRUE, dims = 2L)), labels),
-    types = stats::setNames(channel_types(fits[[1L]]$epochs)[own(fits[[1L]])], labels)
-  )
-}
-
 #' The `fitted_sites()` of some channels of a result or a test; one without any has only their names
 #' @noRd
 known_sites <- function(object, channels) {
-  sites <- if (is.null(object[["fit"]])) object[["sites"]] else fitted_sites(list(object$fit))
+  fits <- if (is.null(object[["fit"]])) object[["compared"]]$fits else list(object$fit)
+  sites <- if (is.null(fits)) object[["sites"]] else fitted_sites(fits)
   if (is.null(sites)) {
     named <- new_epochs(array(0, c(1L, length(channels), 1L), list(NULL, channels, NULL)), 1)
     sites <- list(positions = cap_positions(named))
