@@ -96,7 +96,7 @@ class PairCost {
     // The links of i and j with a third source have the sizes a + u and a - u, where u is a wave
     // in twice the angle. So together they cost log(1 - (u / a)^2).
     Index at = 0;
-    const auto add = [&](Matrix::ConstColXpr one, Matrix::ConstColXpr other) {
+    const auto add = [&](const auto& one, const auto& other) {
       const double first = one.squaredNorm();
       const double second = other.squaredNorm();
       const double level = 1 + 0.5 * (first + second);
