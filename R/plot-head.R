@@ -29,7 +29,7 @@ plot_head <- function(object, times = NULL, from = NULL, to = NULL, band = NULL,
   links <- link_rows(test$links, from, to)
   panels <- head_panels(test, times, window)
   sites <- test_sites(object, unique(c(test$links$from, test$links$to)))
-  layout <- map_layout(sites$positions, sites$types)
+  layout <- place_layout(sites$positions, sites$types)
   table <- head_findings(findings(object), links, band, term, test)
   arrows <- do.call(rbind, lapply(seq_len(nrow(panels)), function(i) {
     panel_links(table, panels[i, ], diff(test$time[1:2]))
@@ -39,7 +39,7 @@ plot_head <- function(object, times = NULL, from = NULL, to = NULL, band = NULL,
   columns <- if (nrow(panels) <= 5L) nrow(panels) else ceiling(sqrt(1.5 * nrow(panels)))
   size <- min(1, 1.5 / sqrt(max(columns, 2L))) * min(1, sqrt(24 / length(layout$place)))
   ggplot(nodes, aes(.data$x, .data$y)) +
-    map_frame(layout) +
+    place_frame(layout) +
     head_arrows(arrows, layout, size, signed) +
     ggplot2::geom_point(
       aes(fill = .data$outflow),

@@ -21,7 +21,7 @@ plot_patterns <- function(x, channels) {
     channel = in_order(rownames(patterns)), source = in_order(rep(labels, each = nrow(patterns))),
     value = as.vector(patterns)
   )
-  layout <- if (placed) map_layout(x$sensors$positions, x$sensors$types)
+  layout <- if (placed) place_layout(x$sensors$positions, x$sensors$types)
   figure <- if (placed) pattern_maps(table, layout) else pattern_matrix(table)
   figure + diverging_fill(1, breaks = -1:1) + labs(
     fill = "Share of the pattern's peak",
@@ -39,7 +39,7 @@ pattern_maps <- function(table, layout) {
   columns <- min(nlevels(table$source), ceiling(sqrt(1.5 * nlevels(table$source))))
   table <- cbind(table, place_table(layout$place)[as.integer(table$channel), ], row.names = NULL)
   ggplot(table[order(abs(table$value)), ], aes(.data$x, .data$y)) +
-    map_frame(layout) +
+    place_frame(layout) +
     ggplot2::geom_point(
       aes(fill = .data$value),
       shape = 21L, colour = "grey60", stroke = 0.15,

@@ -21,7 +21,7 @@ known_sites <- function(object, channels) {
 #' @return The result of `flat_positions()`, with a place for every channel; the head's `radius`;
 #'   and a `caption`.
 #' @noRd
-map_layout <- function(positions, types) {
+place_layout <- function(positions, types) {
   layout <- flat_positions(positions, types)
   lost <- is.na(layout$place)
   # The outline runs just outside the equator. Lower electrodes lie beyond it, as is usual.
@@ -56,9 +56,9 @@ arrow_ends <- function(start, end, gap, aside = 0.45) {
 place_table <- function(place) data.frame(x = Re(unname(place)), y = Im(unname(place)))
 
 #' The head, if there is one, and a theme without axes
-#' @param layout The result of `map_layout()`.
+#' @param layout The result of `place_layout()`.
 #' @noRd
-map_frame <- function(layout) {
+place_frame <- function(layout) {
   around <- function(from, to) exp(1i * seq(from, to, length.out = 90L))
   ear <- around(-1.85, 1.85)
   ear <- complex(real = 1.005 + 0.065 * Re(ear), imaginary = 0.17 * Im(ear))
