@@ -77,8 +77,6 @@ assess_consistency <- function(errors, fit) {
   )
 }
 
-spread_over <- function(n, most) round(seq(1, n, length.out = min(n, most)))
-
 #' What a channel's own past leaves unexplained, as time x trial with zeros at gaps
 #'
 #' The fit's residuals lack the mean coupling, so a link that is merely weaker in some trials would

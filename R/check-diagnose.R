@@ -11,7 +11,7 @@
 #' | `check` | `value` | Minor from | Serious from |
 #' |---|---|---|---|
 #' | whiteness | share of a residual's variance that 20 lags of one residual explain | 0.02 | 0.3 |
-#' | stability | share of up to 100 times with a root beyond 1.005 | 0.05 | 0.2 |
+#' | stability | share of up to 100 times with a root beyond 1.005 | 0.05 | |
 #' | convergence | share of the equations or pairs that have not converged | | any |
 #' | outlying trials | a trial's noise SD over the median trial's, or the inverse | 2 | 5 |
 #' | trial offsets | variance of the trials' mean residuals over what chance gives | 2 | 3 |
@@ -21,6 +21,8 @@
 #' | filters | half the sampling rate over the frequency at which a low-pass ends | | 2 |
 #' | consistency | share of a pair's coupling on whose sign or lag trials disagree | 0.1 | 0.2 |
 #'
+#' A check is serious only where the findings become less reliable. Unstable times spoil only the
+#' model's spectra, and a loud trial counts for little, so only a quiet trial can be serious.
 #' Whiteness is serious from 0.1 in a model of up to three terms, which may simply be too short.
 #'
 #' Low-pass filters that differ between the channels are serious from a `value` of 1.4. So, whatever

@@ -4,7 +4,7 @@
 check_limits <- list(
   whiteness = c(0.02, 0.3), # as much as a weak link; and where false findings were seen to rise
   underfit = c(0.02, 0.1), # the same for a model of few terms, whose omissions make reverse links
-  stability = c(0.05, 0.2), # a few unstable times are estimation error; a fifth of them are not
+  stability = c(0.05, Inf), # fewer unstable times are estimation error; no test relies on stability
   trials = c(2, 5), # a trial this much quieter has the weight of 4, and of 25, others
   offsets = c(2, 3), # twice the variance of chance is where offsets begin to be repaired
   tails = c(1, 20), # flips bear heavy tails well, until single samples rule the fit
@@ -37,13 +37,15 @@ line_clearance <- c(low = 6, high = 3)
 #' @param describe Function of the worst effect's index, which gives the finding.
 #' @param remedy String, or a function like `describe` that gives one.
 #' @param curves What the plot draws: `x`, and `y` as a vector or with a column for each channel.
+#' @param harmless Flags: the `values` that are minor at most.
 #' @noRd
-grade <- function(values, p_values, limits, describe, remedy, curves = NULL) {
+grade <- function(values, p_values, limits, describe, remedy, curves = NULL, harmless = FALSE) {
   if (all(is.na(values))) {
     return(unchecked("there are too few data"))
   }
   corrected <- pmin(as.vector(p_values %||% NA_real_) * sum(!is.na(values)), 1)
   grades <- findInterval(values, limits) * (is.na(corrected) | corrected < check_level)
+  grades <- pmin(grades, 2L - as.vector(harmless))
   worst <- order(grades, values, decreasing = TRUE)[1L]
   others <- sum(grades > 0L, na.rm = TRUE) - 1L
   if (others >= 0L && is.function(remedy)) remedy <- remedy(worst)
@@ -188,7 +190,8 @@ assess_trials <- function(errors, fit) {
       ", and leave out any with an artefact. A noisy trial counts for little, but a quiet one ",
       "outweighs the others."
     ),
-    list(x = trial_numbers(fit), y = ratio)
+    list(x = trial_numbers(fit), y = ratio),
+    harmless = ratio > 1
   )
 }
 

@@ -25,7 +25,7 @@
 #'   constant. `0` gives every sample its own. See the section below for the default.
 #' @section Long recordings:
 #' A recording of minutes has too many samples for each to have its own coefficients. So
-#' [msgranger()] fits one of more than 10,000 samples, in at most four trials, in blocks of about
+#' [msgranger()] fits one of 4,000 samples or more, in at most four trials, in blocks of about
 #' 0.2 s. They are longer if there would be more than 3,000 of them, and shorter if there would be
 #' fewer than 250. [fit_bss()], [fit_msbss()] and [select_order()] do the same only if they would
 #' otherwise exceed the `memory_limit`. The fit's times are then the centres of the blocks, and the

@@ -99,13 +99,13 @@ line_frequency <- function(series, cycles) {
 #' The terms of a steady wave, of that wave under a tilted envelope, and of its background
 #' @return A list: the `basis`, each channel's `terms`, and the `offsets` of the background's.
 #' @noRd
-steady_terms <- function(series, cycles) {
+steady_terms <- function(series, cycles, flatten = diff) {
   n <- nrow(series[[1L]])
   offsets <- line_offsets[cycles + line_offsets / n < 0.5 - 1 / n]
   angles <- 2 * pi * outer(seq_len(n), cycles + c(0, 0, offsets) / n)
   envelope <- cbind(1, seq(-1, 1, length.out = n), matrix(1, n, length(offsets)))
-  basis <- orthonormal_steps(cbind(envelope * cos(angles), envelope * sin(angles)))
-  terms <- lapply(series, function(values) wave_terms(diff(values), diff(basis), paired = TRUE))
+  basis <- orthonormal_pairs(cbind(envelope * cos(angles), envelope * sin(angles)), flatten)
+  terms <- lapply(lapply(series, flatten), wave_terms, flatten(basis), paired = TRUE)
   list(basis = basis, terms = terms, offsets = offsets)
 }
 
@@ -133,11 +133,12 @@ is_steady_line <- function(series, cycles, searched) {
 #' What to subtract from each series to bring a steady line down to its background
 #' @noRd
 steady_line <- function(series, cycles) {
-  fitted <- steady_terms(series, cycles)
+  fitted <- steady_terms(series, cycles, line_whitener(series, cycles))
   power <- Reduce(`+`, lapply(fitted$terms, term_powers))[-(1:2)]
   background <- 2L + which(power <= least_line_excess * stats::median(power))
-  columns <- c(1:2, ncol(fitted$basis) / 2 + 1:2)
-  lapply(replace_terms(fitted$terms, 1:2, background), function(z) {
+  count <- min(max(vapply(fitted$terms, leading_excess, 0L, background), 1L), 2L)
+  columns <- c(seq_len(count), ncol(fitted$basis) / 2 + seq_len(count))
+  lapply(replace_terms(fitted$terms, seq_len(count), background), function(z) {
     fitted$basis[, columns] %*% rbind(Re(z), Im(z))
   })
 }

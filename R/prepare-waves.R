@@ -22,6 +22,8 @@ wave_excess <- c(drift = 2, line = 1.4)
 wave_level <- c(find = 1e-4, extend = 0.01)
 # A brain's spectrum falls by no more than this factor from the near terms to the far ones.
 steepest_background <- 6
+# So few lags follow a spectrum's slope and not a line, and so many channels stand for all.
+line_whitening <- c(lags = 8L, channels = 8L, rounds = 2L)
 # Multiples of this share of a turn spread evenly, and without using the user's seed.
 golden_turn <- (sqrt(5) - 1) / 2
 
@@ -56,10 +58,11 @@ find_line <- function(series, cycles) {
   if (degrees < line_degrees[["fewest"]]) {
     return(NULL)
   }
-  # Differences keep slow activity, which is far larger, from leaking into the terms.
-  steps <- lapply(series, function(values) values[-1L, , drop = FALSE] - values[-n, , drop = FALSE])
-  fit <- function(basis) lapply(steps, wave_terms, diff(basis), paired = TRUE)
-  powers <- lapply(fit(line_basis(n, cycles, min(degrees, line_degrees[["find"]]))), term_powers)
+  flatten <- line_whitener(series, cycles, min(degrees %/% 3L, most_wave_terms))
+  flat <- lapply(series, flatten)
+  fit <- function(basis) lapply(flat, wave_terms, flatten(basis), paired = TRUE)
+  basis <- line_basis(n, cycles, min(degrees, line_degrees[["find"]]), flatten)
+  powers <- lapply(fit(basis), term_powers)
   df <- 2 * max(ncol(series[[1L]]) - 1L, 1L)
   count_excess <- function(power, df) excess_terms(power, df, wave_excess[["line"]])$count
   # Hum that is too weak to show in one channel can still make a link, and shows in their sum.
@@ -69,7 +72,7 @@ find_line <- function(series, cycles) {
     return(NULL)
   }
   degrees <- min(degrees, line_degrees[["remove"]])
-  basis <- line_basis(n, cycles, degrees)
+  basis <- line_basis(n, cycles, degrees, flatten)
   terms <- fit(basis)
   background <- seq(ceiling(line_fit[["own_share"]] * degrees), degrees)
   count <- max(counts, vapply(terms, leading_excess, 0L, background))
@@ -79,23 +82,53 @@ find_line <- function(series, cycles) {
   lapply(removed, function(z) basis[, columns] %*% rbind(Re(z), Im(z)))
 }
 
-#' Cosines and then sines of one frequency under `envelopes()`, whose differences are orthonormal
+#' A function that makes series about white and steady, but for a line; it drops their first rows
+#'
+#' Without it, louder frequencies and louder times would leak into the line's terms, hide a weak
+#' line, and be spread over the trial when the terms are subtracted. All channels get the same.
+#' @param degrees Whole number: the terms that the line may fill.
+#' @noRd
+line_whitener <- function(series, cycles, degrees = 1L) {
+  wave <- line_basis(nrow(series[[1L]]), cycles, degrees, identity)
+  values <- do.call(cbind, series[spread_over(length(series), line_whitening[["channels"]])])
+  values <- divide_columns(values, column_scales(diff(values)))
+  lags <- min(line_whitening[["lags"]], nrow(values) %/% line_fit[["samples_each"]])
+  filter <- c(1, -1)
+  apply_filter <- function(values) {
+    core_apply_filter(values, filter)[-seq_along(filter[-1L]), , drop = FALSE]
+  }
+  # What one fit leaves of the line passes for background, so the filter is refined in rounds.
+  for (round in seq_len(line_whitening[["rounds"]])) {
+    rest <- values - wave %*% basis_coefficients(apply_filter(wave), apply_filter(values))
+    filter <- core_error_filter(rest, lags)
+  }
+  level <- sqrt(noise_course(apply_filter(rest)))
+  function(values) apply_filter(values) / level
+}
+
+#' Up to `most` of the indices from 1 to `n`, evenly spread
+#' @noRd
+spread_over <- function(n, most) round(seq(1, n, length.out = min(n, most)))
+
+#' Cosines and then sines of one frequency under `envelopes()`, orthonormal once they are flattened
 #'
 #' Each is made orthogonal only to those of lower degree. The high degrees reach the line's mirror
 #' image, and would otherwise make the low ones uncertain.
+#' @param flatten The result of `line_whitener()`.
 #' @noRd
-line_basis <- function(n, cycles, degrees) {
+line_basis <- function(n, cycles, degrees, flatten) {
   slow <- envelopes(n, degrees)
   angle <- 2 * pi * cycles * seq_len(n)
-  orthonormal_steps(cbind(slow * cos(angle), slow * sin(angle)))
+  orthonormal_pairs(cbind(slow * cos(angle), slow * sin(angle)), flatten)
 }
 
-#' Make the differences of some cosines and then their sines orthonormal, pair by pair
+#' Make some cosines and then their sines orthonormal under a linear function, pair by pair
 #' @noRd
-orthonormal_steps <- function(basis) {
+orthonormal_pairs <- function(basis, flatten) {
   degrees <- ncol(basis) / 2L
   by_degree <- order(rep(seq_len(degrees), 2L))
-  factor <- chol(crossprod(diff(basis[, by_degree])) + diag(1e-9, 2L * degrees))
+  gram <- crossprod(flatten(basis[, by_degree]))
+  factor <- chol(gram + diag(1e-9 * diag(gram), 2L * degrees))
   basis[, by_degree] <- basis[, by_degree] %*% backsolve(factor, diag(2L * degrees))
   basis
 }

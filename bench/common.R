@@ -13,9 +13,11 @@ options(msgranger.threads = 1L, msgranger.progress = FALSE)
 #' @param name String, unique among all studies.
 #' @param runs Whole number.
 #' @param one_run Function without arguments that gives a numeric or logical vector of fixed length.
+#' @param variant String that tells apart cells with the same `name`, and so the same data.
 #' @return A matrix with a row for each run.
-run_cell <- function(name, runs, one_run) {
-  path <- file.path("bench", "cache", paste0(utils::URLencode(name, TRUE), "_", runs, ".rds"))
+run_cell <- function(name, runs, one_run, variant = "") {
+  file <- paste0(utils::URLencode(name, TRUE), variant, "_", runs, ".rds")
+  path <- file.path("bench", "cache", file)
   if (file.exists(path)) {
     return(readRDS(path))
   }

@@ -39,18 +39,29 @@ real_scene <- function(...) {
   )
 }
 
+#' Runs in cells of 100, so that an interrupted study loses little
+run_hundreds <- function(name, runs, one_run, ...) {
+  do.call(rbind, lapply(paste(name, seq_len(runs / 100L)), run_cell, 100L, one_run, ...))
+}
+
 judged <- function(name, runs, draw) {
-  run_cell(paste("scenes", name), runs, function() {
+  run_hundreds(paste("scenes", name), runs, function() {
     drawn <- draw()
+    result <- suppressMessages(msgranger(drawn$epochs))
+    found <- findings(result)
     present <- stats::setNames(names(nuisances) %in% drawn$with, names(nuisances))
-    c(judge_scene(analyse(drawn$epochs), drawn), present)
+    unmixed <- c(
+      has_peak = mean(!is.na(found$peak_hz)), has_bound = mean(!is.na(found$begun_by)),
+      serious = any(as.data.frame(result$diagnosis)$severity == "serious")
+    )
+    c(judge_scene(found, drawn), if (present[["mixing"]]) NA * unmixed else unmixed, present)
   })
 }
 unmixed <- function() setdiff(names(nuisances)[uniform(n = length(nuisances)) < 0.3], "mixing")
 draws <- list(simulated = scene, real = real_scene)
-linked <- Map(judged, names(draws), 150L, draws)
+linked <- Map(judged, names(draws), 500L, draws)
 nulls <- Map(function(name, draw) {
-  judged(paste(name, "null"), 100L, function() draw("none", unmixed()))
+  judged(paste(name, "null"), 500L, function() draw("none", unmixed()))
 }, names(draws), draws)
 
 measures <- setdiff(colnames(linked[[1L]]), names(nuisances))
@@ -86,15 +97,22 @@ write_result(by_row(strengths, function(cell) {
 }), "scenes-strength")
 
 # Leads both ways count as no answer, and a wrong answer costs ten right ones.
-runs <- run_cell("scenes nolte", 500L, function() {
-  x <- cut_epochs(nolte_challenge(), length = 2)
+answer <- function(x) {
   found <- analyse(x)
-  z <- phase_slope_z(x, 100L)
-  c(diff(c("y", "x") %in% found$from[found$leads]), sign(z) * (abs(z) > 2))
-})
+  diff(c("y", "x") %in% found$from[found$leads])
+}
+runs <- cbind(
+  run_hundreds("scenes nolte", 1000L, function() {
+    x <- cut_epochs(nolte_challenge(), length = 2)
+    z <- phase_slope_z(x, 100L)
+    c(answer(x), sign(z) * (abs(z) > 2))
+  }),
+  run_hundreds("scenes nolte", 1000L, function() answer(nolte_challenge()), "uncut")
+)
 write_result(data.frame(
-  test = c("msgranger()", "phase slope index"), runs = nrow(runs), right = colSums(runs > 0),
-  wrong = colSums(runs < 0), score = round(1000 * colMeans((runs > 0) - 10 * (runs < 0)))
+  test = c("msgranger(), in pieces", "phase slope index", "msgranger(), uncut"), runs = nrow(runs),
+  right = colSums(runs > 0), wrong = colSums(runs < 0),
+  score = round(1000 * colMeans((runs > 0) - 10 * (runs < 0)))
 ), "scenes-nolte")
 
 cells <- recording("retina_lgn.rds")

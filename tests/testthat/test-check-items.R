@@ -41,7 +41,7 @@ test_that("a stretch of growth is found, and when it is", {
   set.seed(3)
   growing <- function(u) diag(c(if (u > 0.7) 1.06 else 0.5, 0.5))
   found <- finding_of(fit_bss(simulate_tvvar(growing, 100, 40), 1), "stability")
-  expect_identical(found$severity, "serious")
+  expect_identical(found$severity, "minor")
   expect_equal(found$value, 0.3, tolerance = 0.25)
 })
 
@@ -60,6 +60,8 @@ test_that("noisy and quiet trials are named as the user numbers them", {
   found <- finding_of(fit, "outlying trials")
   expect_match(found$finding, "\"x\" in trial 7 ")
   expect_equal(found$value, 3, tolerance = 0.15)
+  x$data[, "x", 7] <- x$data[, "x", 7] * 3
+  expect_identical(finding_of(fit_bss(x[, , -2], 2), "outlying trials")$severity, "minor")
   x$data[, "y", 2] <- x$data[, "y", 1] / 10
   found <- finding_of(fit_bss(x, 2, remove_evoked = FALSE), "outlying trials")
   expect_identical(found$severity, "serious")

@@ -11,8 +11,11 @@ test_that("a line at any frequency is removed with its aliased harmonics, and li
   for (hz in c(37, 90, 123, 130, 185)) {
     x <- stimulated(hz)
     clean <- stimulated(hz, size = 0)
-    left <- function(x) mean(deviations(x$data[, "y", ] - clean$data[, "y", ], rep(1L, 30))^2)
-    expect_lt(left(remove_waves(x)), left(x) / 5)
+    added <- function(x) deviations(x$data[, "y", ] - clean$data[, "y", ], rep(1L, 30))
+    left <- added(remove_waves(x))
+    expect_lt(abs(sum(left * added(x))), sum(added(x)^2) / 5)
+    # Each line's two terms of 125 are replaced, which changes them by twice their variance.
+    expect_lt(mean(left^2), 3 * 2 * 2 / 125 * mean(clean$data[, "y", ]^2))
   }
   expect_match(remove_waves(stimulated(130))$history, "lines removed at [0-9.]+, 110, 120 Hz")
 })

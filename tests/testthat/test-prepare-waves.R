@@ -44,3 +44,27 @@ test_that("a rhythm near the mains frequency is not taken for hum", {
   x <- from_series(x = rhythm(), y = rhythm(), rate = 250)
   expect_identical(remove_waves(x), x)
 })
+
+test_that("replacing a wave's terms takes nothing from another channel", {
+  withr::local_seed(1)
+  basis <- envelopes(50, 6)
+  series <- replicate(2, ar_noise(50, 8, 0.9), simplify = FALSE)
+  removed <- function(series) replace_terms(lapply(series, wave_terms, basis), 1:2, 3:4)
+  each <- removed(series)
+  mixed <- removed(list(series[[1]] + 3 * series[[2]], -series[[2]]))
+  expect_equal(mixed, list(each[[1]] + 3 * each[[2]], -each[[2]]))
+})
+
+test_that("hum on independent channels with a loud stretch gives no link", {
+  skip_on_cran()
+  false <- vapply(1:12, function(seed) {
+    withr::local_seed(seed)
+    phase <- outer(2 * pi * 50 * (1:200) / 2000, stats::runif(30, 0, 2 * pi), `+`)
+    one <- function(by) {
+      ar_noise(200, 30, c(1.8, -0.82)) * (1 + 8 * scene_bump(200, 0.7, 0.1)) + sin(phase + by)
+    }
+    x <- from_series(x = one(0), y = one(0.7), rate = 2000)
+    nrow(findings(analyse_rhythms(x, order = 3))) > 0
+  }, NA)
+  expect_lte(sum(false), qbinom(0.99, 12, 0.05))
+})

@@ -22,3 +22,15 @@ test_that("gaps in low-passed signals give no link", {
   }, NA)
   expect_lte(sum(false), qbinom(0.99, 20, 0.05))
 })
+
+test_that("lags of the target that the model leaves out give no reverse link", {
+  skip_on_cran()
+  reverse <- vapply(1:10, function(seed) {
+    withr::local_seed(seed)
+    x <- ar_noise(200, 30, c(0.4, 0, 0, 0, 0.3))
+    pair <- from_series(x = x, y = ar_noise(200, 30, 0.4) + delayed(x, 4))
+    found <- findings(cluster_test(fit_bss(pair, 1), from = "y", n_permutations = 100))
+    nrow(found) > 0
+  }, NA)
+  expect_lte(sum(reverse), qbinom(0.99, 10, 0.05))
+})

@@ -65,6 +65,17 @@ class RowMaker {
            keeps(there.amplitude(prediction.peak.range), at_lead, kOfFrequencies);
   }
 
+  // Without mixing, only the other direction can end a lead where its prediction goes on.
+  bool goes_on(const View& odd, const Effect& lead, const Effect& prediction) const {
+    const Span& all = prediction.times;
+    const Span inside = overlap(lead.times, all);
+    const View rest = odd.during(
+        {{all.start, inside.start - all.start}, {end_of(inside), end_of(all) - end_of(inside)}});
+    constexpr Index kParts = 10;  // under one part in so many is too little to judge alone
+    return is_one_way(kParts * (all.size - inside.size) < all.size ? odd : rest, prediction,
+                      plan_.search);
+  }
+
   void add_lead(Index lead, const Effect& effect, const std::vector<Index>& predictions) {
     const Candidate& own = candidates_[lead];
     const Seed place{own.seed.view, own.seed.frequency, effect.times, false};
@@ -83,8 +94,7 @@ class RowMaker {
       joined.take_in({place.view, place.frequency, overlap(joined.times, effect.times), false});
       const auto replaces = [i](const Row& other) { return other.replaces == i; };
       const View& odd = pairs_(own.seed.view);
-      const bool alone = !own.mixed && is_one_way(odd, joined, plan_.search);
-      if (!alone && !fills(odd, effect, joined)) continue;
+      if (!fills(odd, effect, joined) && (own.mixed || !goes_on(odd, effect, joined))) continue;
       const auto known = std::find_if(rows_.begin(), rows_.end(), replaces);
       if (known != rows_.end() && !candidates_[known->lead].mixed) return;
       if (known != rows_.end()) continue;  // its direction may be the firmer
