@@ -14,7 +14,7 @@
 #'   clipping, or curved where a pulse was cut out and bridged. A bridge that was filtered
 #'   afterwards cannot be seen; set it to `NA` yourself.
 #' * `hum`: **mains hum** at 50 or 60 Hz and their harmonics acts as a common driver. Its size and
-#'   phase are fitted in each trial, where they may drift, and it is brought down to the level of
+#'   phase are fitted in each trial, where they may drift, and it is replaced by activity from
 #'   the frequencies beside it. No notch filter is used. So is **a steady line** at any other
 #'   frequency, as from a stimulator or a screen, if it keeps its size and phase through each trial
 #'   as no brain rhythm does. A steady-state response whose phase differs between trials, or a
@@ -99,7 +99,13 @@ remove_waves <- function(x, switches = repair_switches()) {
   if (length(fields) == 0L) {
     return(x)
   }
-  original <- lapply(all[fields], deviations, if (!is_resting(x)) response_groups(x))
+  groups <- if (!is_resting(x) && dim(x$data)[3L] > 1L) response_groups(x)
+  original <- lapply(all[fields], function(series) {
+    if (is.null(groups)) {
+      return(deviations(series, groups))
+    }
+    series - smooth_means(series, groups, rep(1, ncol(series)))[, groups]
+  })
   drifts <- if (switches[["drifts"]]) find_drifts(original)
   level <- if (is.null(drifts)) original else Map(`-`, original, drifts)
   hum <- if (switches[["hum"]]) remove_hum(level, x$sampling_rate) else list(series = level)

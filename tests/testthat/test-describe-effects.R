@@ -80,3 +80,12 @@ test_that("the interval of a strength covers the truth, with many trials or one"
     expect_gte(sum(covered), qbinom(0.01, 30, 0.95))
   }
 })
+
+test_that("sparse spikes that follow at once, and in bursts, have a delay", {
+  withr::local_seed(1)
+  spikes <- function(chance) matrix(stats::rbinom(10000, 1, chance), 500)
+  x <- spikes(0.03)
+  followers <- lapply(1:4, function(lag) delayed(x, lag) * spikes(c(0.3, 0.12, 0.12, 0.1)[lag]))
+  pair <- from_series(x = x, y = spikes(0.01) + Reduce(`+`, followers), rate = 500)
+  expect_equal(from_x(analyse_rhythms(pair, order = 4))$delay[1L], 0.002)
+})

@@ -322,8 +322,9 @@ double Response::sign() const {
 
 double Response::delay(double tolerance) const {
   const Index near = std::max<Index>(std::lround(tolerance), 1);
-  const Array z = z_.abs();
-  const Index lags = std::min(z.size(), search_.reach + near);
+  const Index lags = std::min(z_.size(), search_.reach + near);
+  // A lag at which no two spikes coincide has almost no spread of its own, and is no clear lobe.
+  const Array z = z_.abs() * (spread_ / (spread_.head(lags).mean() + kTiny)).min(1);
   Index top = 0;
   const double height = z.head(lags).maxCoeff(&top);
   if (height < kClearLag) return kUnknown;
@@ -344,11 +345,12 @@ double Response::delay(double tolerance) const {
   // A response that swells, as a slow rhythm's does, has no edge to time.
   const auto signed_z = [&](Index lag) { return in_lobe(lag) ? z(lag) : -z(lag); };
   if (first >= near && z(top) - signed_z(first - near) < kSteepRise) return kUnknown;
-  // Without silent lags before it, only a response that is over at once shows a delay. A longer
-  // one may be the source's prediction of a rhythm's earlier part.
+  // Without silent lags before it, a response that lasts and swings back may be the source's
+  // prediction of a rhythm's earlier part.
   const Array energy = z.head(lags).square() - 1;
   const double inside = energy.segment(first, std::min(near + 1, lags - first)).sum();
-  if (before <= near && inside < kBriefShare * energy.sum()) return kUnknown;
+  const double swing = (z_ * z_(top) < 0).select(z, 0).maxCoeff();
+  if (before <= near && inside < kBriefShare * energy.sum() && swing > kSilentLag) return kUnknown;
   return static_cast<double>(first + 1);
 }
 
