@@ -16,6 +16,8 @@ common_burst <- c(quantile = 0.8, ratio = 4)
 common_burst_trials <- 5L
 # An artefact's flanks are weaker, so the blocks beside it need only this share of the limit.
 artefact_flank <- 1 / 4
+# From this many trials on, the median of their power at one time is good to a factor of three.
+pulse_trials <- 20L
 
 #' Find a channel's artefacts, and weigh its trials for their mean
 #' @param series The channel's series.
@@ -54,6 +56,27 @@ find_artefacts <- function(series, groups) {
     brief = which(marked[artefact_blocks(nrow(series)), ] & !is.na(series)),
     weight = ifelse(gaps_to_zero(loud$trial) > loud_trial_ratio, 1 / loud$trial, 1)
   )
+}
+
+#' The times at which a pulse, such as a stimulator's, is far sharper than all before and after it
+#'
+#' Its size varies over trials, and amplifiers answer it with different delays, so it gives a lag.
+#' @param series The channel's series, less its evoked responses.
+#' @return Flags, one for each time.
+#' @noRd
+pulse_times <- function(series) {
+  size <- c(ncol(series), nrow(series) / artefact_block)
+  if (any(size < artefact_minimum) || is_discrete(series)) {
+    return(logical(nrow(series)))
+  }
+  power <- c(NA, row_medians(diff(series, differences = 2L)^2), NA)
+  side <- function(by) {
+    at <- outer(seq_along(power), by * seq_len(artefact_block), `+`)
+    row_medians(matrix(power[replace(at, at < 1L, NA)], length(power)))
+  }
+  # Few trials give a noisy median, which would pass the ratio by chance.
+  ratio <- artefact_ratio[["errors"]] * max(1, pulse_trials / ncol(series))
+  (power > ratio * pmax(side(-1L), side(1L))) %in% TRUE
 }
 
 artefact_blocks <- function(n) pmin((seq_len(n) - 1L) %/% artefact_block + 1L, n %/% artefact_block)

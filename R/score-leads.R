@@ -43,6 +43,10 @@ paired_problem <- function(fit, pairs, skip = 0L, responses = TRUE) {
     rows <- matrix(aperm(departures, c(3L, 1L, 2L)), ncol = ncol(departures))
     problem$values <- problem$values + divide_columns(rows, problem$scale)
   }
+  for (channel in unique(c(pairs$from, pairs$to))) {
+    pulses <- pulse_times(t(matrix(problem$values[, channel], problem$trials)))
+    problem$values[rep(pulses, each = problem$trials), channel] <- NA
+  }
   problem$centred <- as.integer(problem$groups)
   if (problem$trials < least_flipped_trials && length(problem$units) > 0L) {
     problem$centred <- integer() # as in linked_problem()

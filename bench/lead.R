@@ -99,19 +99,6 @@ write_result(do.call(rbind, Map(function(design, draw) {
   data.frame(design, rate_row(found > 0L))
 }, names(nulls), nulls)), "lead-error")
 
-# E12 lies over the stimulated cortex, and these are its known targets.
-others <- c("E10", "E14", "E04")
-pairs <- expand.grid(other = others, rat = names(rats), factor = c(1L, 2L, 4L))
-write_result(by_row(pairs, function(pair) {
-  leader <- run_cell(paste("lead rats", pair$rat, pair$other, pair$factor), 1L, function() {
-    x <- rats[[pair$rat]][, c("E12", others[pair$other]), ]
-    found <- default_leads(if (pair$factor > 1L) downsample(x, pair$factor) else x)
-    found <- found[found$start <= 0.025 & found$end >= 0.005, ]
-    sum(c(-1, 1)[1L + (found$from[which.max(found$mass)] == "E12")])
-  })
-  data.frame(pair[1:2], hz = 2000 / pair$factor, e12 = c("follows", "", "leads")[leader + 2L])
-}), "lead-rats")
-
 both_found <- function(mixed) {
   found <- default_leads(both_ways(mixed))
   near <- function(x, y) octaves(found$peak_hz, ifelse(found$from == "x", x, y)) <= 0.5

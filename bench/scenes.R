@@ -84,6 +84,12 @@ write_result(by_row(data.frame(nuisance = setdiff(names(nuisances), "mixing")), 
   cbind(row, rate_row(unrelated[unrelated[, row$nuisance] == 1, "false_link"] > 0))
 }), "scenes-nuisances")
 
+write_result(by_row(data.frame(nuisance = names(rarer_nuisances)), function(row) {
+  cbind(row, rate_row(run_cell(paste("scenes rarer", row$nuisance), 50L, function() {
+    nrow(analyse(one_of(draws)("none", row$nuisance)$epochs)) > 0L
+  })))
+}), "scenes-rarer")
+
 strengths <- expand.grid(gain = c(0.2, 0.4, 1, 2, 4), lag = c(1, 8, 20))
 write_result(by_row(strengths, function(cell) {
   runs <- run_cell(paste("strength", toString(cell)), 20L, function() {
@@ -129,3 +135,23 @@ runs <- do.call(rbind, lapply(seq_along(cells), function(i) {
   })
 }))
 write_result(data.frame(pairs = nrow(runs), t(colSums(runs))), "scenes-retina")
+
+# E12 lies over the stimulated cortex, and these are its known targets.
+rats <- read_recordings()
+pairs <- expand.grid(
+  other = c("E10", "E14", "E04"), rat = names(rats), factor = 1:2, stringsAsFactors = FALSE
+)
+write_result(by_row(pairs, function(pair) {
+  counts <- run_cell(paste("scenes rats", toString(pair)), 1L, function() {
+    x <- rats[[pair$rat]][, c("E12", pair$other), ]
+    leads <- subset(analyse(if (pair$factor > 1L) downsample(x, pair$factor) else x), leads)
+    early <- leads$start >= 0.003 & leads$start <= 0.025 & leads$end <= 0.05
+    c(
+      leads = sum(early & leads$from == "E12"), follows = sum(early & leads$to == "E12"),
+      artefact = sum(leads$start > -0.003 & leads$start < 0.003 & leads$end < 0.008),
+      lasting_leads = sum(!early & leads$from == "E12" & leads$start < 0.025 & leads$end > 0.008),
+      lasting_follows = sum(!early & leads$to == "E12" & leads$start < 0.025 & leads$end > 0.008)
+    )
+  })
+  data.frame(pair[1:2], hz = 2000 / pair$factor, counts)
+}), "scenes-rats")

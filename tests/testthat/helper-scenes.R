@@ -123,13 +123,45 @@ nuisances <- list(
   }
 )
 
+# What else labs do. A scene has these only if they are named.
+rarer_nuisances <- list(
+  drift = function(v, n, trials, rate) {
+    drifts <- outer(seq(-1, 1, length.out = n), stats::rnorm(trials, sd = uniform(1, 5)))
+    lapply(v, function(m) m + uniform(0.5, 1) * drifts + rep(stats::rnorm(trials), each = n))
+  },
+  line = function(v, n, trials, rate) {
+    phase <- outer(2 * pi * uniform(0.08, 0.45) * 1:n, uniform(0, 2 * pi, trials), `+`)
+    lapply(v, function(m) m + uniform(0.1, 0.6) * sin(phase + uniform(-1, 1)))
+  },
+  highpass = function(v, n, trials, rate) {
+    edge <- uniform(2, 6) / n
+    padded <- c(n:2, 1:n, (n - 1):1)
+    lapply(v, apply, 2, function(one) zero_phase(one[padded], edge, 2, TRUE)[n - 1 + 1:n])
+  },
+  loud = function(v, n, trials, rate) {
+    gains <- replace(rep(1, trials), sample.int(trials, 2), uniform(3, 20, 2))
+    lapply(v, function(m) m * rep(gains, each = n))
+  },
+  clipping = function(v, n, trials, rate) {
+    limit <- uniform(2, 3)
+    lapply(v, function(m) pmin(pmax(m, -limit), limit))
+  },
+  rounding = function(v, n, trials, rate) {
+    lapply(v, function(m) {
+      step <- uniform(0.5, 2) * stats::sd(diff(m), na.rm = TRUE)
+      round(m / step) * step
+    })
+  }
+)
+
 # `kind` is "none", "one" (x drives y) or "both". `with` names the nuisances.
 scene <- function(kind = one_of(c("none", "one", "both"), c(0.25, 0.45, 0.3)),
                   with = names(nuisances)[uniform(n = length(nuisances)) < 0.3],
                   activity = simulated_activity, rate = one_of(c(128, 250, 500, 1000)),
                   n = round(log_draw(150, 500)), trials = round(log_draw(15, 60))) {
   spoil <- function(v, names) {
-    for (name in intersect(names, with)) v <- nuisances[[name]](v, n, trials, rate)
+    all <- c(nuisances, rarer_nuisances)
+    for (name in intersect(names, with)) v <- all[[name]](v, n, trials, rate)
     v
   }
   own <- spoil(list(activity(n, trials, rate), activity(n, trials, rate)), "power")
@@ -137,7 +169,7 @@ scene <- function(kind = one_of(c("none", "one", "both"), c(0.25, 0.45, 0.3)),
     none = list(), one = list(random_link(1, 2, own, rate, 3)),
     both = list(random_link(1, 2, own, rate, 0.7), random_link(2, 1, own, rate, 0.7))
   )
-  v <- spoil(run_links(own, links), names(nuisances)[-1L])
+  v <- spoil(run_links(own, links), c(names(rarer_nuisances), names(nuisances)[-1L]))
   list(
     epochs = from_series(x = v[[1]], y = v[[2]], rate = rate), links = links, kind = kind,
     with = with, time = (1:n - 1) / rate

@@ -43,3 +43,13 @@ test_that("under heavy mixing a lag whose direction is in doubt is not called a 
   expect_lte(sum(verdicts == "y"), qbinom(0.99, 40, 0.02))
   expect_true("lagged" %in% verdicts)
 })
+
+test_that("a stimulus artefact that reaches one channel later is no lead", {
+  withr::local_seed(1)
+  pulse <- outer(1:150 == 60, stats::rnorm(40, 20, 10))
+  series <- list(x = ar_noise(150, 40, 0.9) + pulse, y = ar_noise(150, 40, 0.9) + delayed(pulse, 1))
+  expect_identical(which(pulse_times(series$x - rowMeans(series$x))), 59:61)
+  expect_false(any(pulse_times(ar_noise(5000, 6, 0.9))))
+  found <- findings(analyse_rhythms(from_series(x = series$x, y = series$y), order = 2))
+  expect_true(all(found$verdict == "predicts"))
+})
