@@ -99,13 +99,7 @@ remove_waves <- function(x, switches = repair_switches()) {
   if (length(fields) == 0L) {
     return(x)
   }
-  groups <- if (!is_resting(x) && dim(x$data)[3L] > 1L) response_groups(x)
-  original <- lapply(all[fields], function(series) {
-    if (is.null(groups)) {
-      return(deviations(series, groups))
-    }
-    series - smooth_means(series, groups, rep(1, ncol(series)))[, groups]
-  })
+  original <- lapply(all[fields], smooth_deviations, if (!is_resting(x)) response_groups(x))
   drifts <- if (switches[["drifts"]]) find_drifts(original)
   level <- if (is.null(drifts)) original else Map(`-`, original, drifts)
   hum <- if (switches[["hum"]]) remove_hum(level, x$sampling_rate) else list(series = level)

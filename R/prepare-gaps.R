@@ -40,3 +40,12 @@ smooth_means <- function(series, groups, weights) {
   }
   means + group_means(fill_gaps(series - means[, groups]), groups, weights)
 }
+
+#' As `deviations()`, but without a jump where a trial has a gap
+#' @noRd
+smooth_deviations <- function(series, groups) {
+  if (ncol(series) == 1L || is.null(groups)) {
+    return(deviations(series, groups))
+  }
+  series - smooth_means(series, groups, rep(1, ncol(series)))[, groups]
+}
