@@ -2,6 +2,8 @@
 
 channel_names <- function(x) dimnames(x$data)[[2L]]
 
+empty_channels <- function(x) channel_names(x)[rowSums(colSums(!is.na(x$data))) == 0]
+
 #' Find channels by name or by position
 #' @param channels Character or whole-number vector.
 #' @param available Character vector: the channels that there are.

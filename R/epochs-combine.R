@@ -12,6 +12,13 @@ combine_channels <- function(x, weights, origins, type, units) {
   others <- setdiff(seq_len(ncol(x$data)), used)
   labels <- check_new_names(c(rownames(weights), channel_names(x)[others]))
   check_finite_data(keep_channels(x, used))
+  empty <- intersect(empty_channels(x), colnames(weights)[colSums(weights != 0) > 0])
+  if (length(empty) > 0L) {
+    abort(
+      "empty", "Channel ", enumerate(empty), " is empty (all NA), and so all that is made from it ",
+      "would be. Leave it out."
+    )
+  }
   size <- replace(dim(x$data), 2L, length(labels))
   check_allocation(size)
   values <- without_blanks(x, used)$data

@@ -9,11 +9,12 @@ spline_smoothing <- 1e-5
 fewest_laplacian_channels <- 5L
 
 laplacian_reference <- function(x, channels) {
-  channels <- if (is.null(channels)) {
-    empty <- channel_names(x)[rowSums(colSums(!is.na(x$data))) == 0]
-    setdiff(referenced_channels(x, "average"), c(x$bad_channels, empty))
+  if (is.null(channels)) {
+    channels <- setdiff(referenced_channels(x, "average"), c(x$bad_channels, empty_channels(x)))
+    x <- without_unplaced(x, channels)
+    channels <- intersect(channels, channel_names(x))
   } else {
-    channel_names(x)[signal_channels(x, channels, "channels")]
+    channels <- channel_names(x)[signal_channels(x, channels, "channels")]
   }
   index <- match(channels, channel_names(x))
   check_same_unit(x, index)
@@ -27,6 +28,22 @@ laplacian_reference <- function(x, channels) {
   step <- paste("re-referenced to the surface Laplacian of", count_of(length(index), "channel"))
   made$history <- c(x$history, step)
   keep_channels(made, match(channel_names(x), channel_names(made)))
+}
+
+#' Drop the few among some channels that have no position, as mastoids often have not
+#'
+#' Left as potentials, they would be analysed beside the Laplacians.
+#' @noRd
+without_unplaced <- function(x, channels) {
+  unplaced <- channels[is.na(channel_positions(x)[channels, 1L])]
+  if (length(unplaced) == 0L || length(unplaced) > length(channels) / 4) {
+    return(x)
+  }
+  warn(
+    "positions", "Left out ", enumerate(unplaced), ", since a Laplacian needs each channel's ",
+    "position. To keep them, give `positions` to as_epochs()."
+  )
+  keep_channels(x, which(!channel_names(x) %in% unplaced))
 }
 
 #' The sphere of channels that can have a Laplacian

@@ -26,11 +26,26 @@ inherit_channel_facts <- function(x, from, origins) {
   types <- from[["types"]][vapply(origins, `[`, 0L, 1L)]
   x$types <- if (!all(is.na(types))) stats::setNames(types, channel_names(x))
   positions <- from[["positions"]]
-  centres <- if (!is.null(positions)) {
-    t(vapply(unname(origins), function(own) colMeans(positions[own, , drop = FALSE]), numeric(3L)))
-  }
+  centres <- if (!is.null(positions)) centre_positions(positions, channel_types(from), origins)
   x$positions <- positions_by_channel(centres, channel_names(x))
   name_channels(x, x[["named"]])
+}
+
+#' The centre of each set of channels; on a scalp, the point of it that lies above that
+#' @param sets List of indices into the rows of `positions`.
+#' @noRd
+centre_positions <- function(positions, types, sets) {
+  placed <- !is.na(positions[, 1L])
+  middle <- scalp_sphere(positions[placed, , drop = FALSE], types[placed])$centre
+  t(vapply(unname(sets), function(set) {
+    own <- positions[set, , drop = FALSE]
+    centre <- colMeans(own)
+    if (is.null(middle) || length(set) == 1L) {
+      return(centre)
+    }
+    reach <- mean(sqrt(colSums((t(own) - middle)^2)))
+    middle + (centre - middle) * reach / sqrt(sum((centre - middle)^2))
+  }, numeric(3L)))
 }
 
 #' The channels' positions, also of epochs that were saved without any; or `NULL`

@@ -17,7 +17,8 @@
 #' cap's edge are the least accurate. It lessens mixing but does not remove it, so a direction still
 #' needs a lead. It is computed from spherical splines (Perrin et al. 1989) of stiffness 4, with 50
 #' terms and a smoothing of 0.00001, on the sphere that fits the positions best. Its unit is that
-#' of the data per square unit of the positions. Bad and empty channels stay as they are.
+#' of the data per square unit of the positions. Bad and empty channels stay as they are, and
+#' a few without a position are dropped with a warning.
 #'
 #' A sample is missing if it is missing in any channel that it is made from. Averaging whichever
 #' channels remain would change the reference at the edges of each gap, and put the same step into
@@ -64,7 +65,7 @@ common_reference <- function(x, reference, channels) {
   available <- channel_names(x)
   changed <- signal_channels(x, channels %||% referenced_channels(x, reference), "channels")
   average <- identical(reference, "average")
-  empty <- which(rowSums(colSums(!is.na(x$data))) == 0)
+  empty <- match(empty_channels(x), available)
   unfit <- c(empty, if (is.null(channels)) match(x$bad_channels, available))
   used <- if (average) setdiff(changed, unfit) else signal_channels(x, reference, "reference")
   if (any(used %in% empty)) {

@@ -23,7 +23,8 @@ scalp_sphere <- function(positions, types) {
   }
   fitted <- if (nrow(positions) >= fewest_for_sphere) fit_sphere(positions)
   # A few electrodes do not show their sphere, but the usual frames have their origin in the head.
-  fitted %||% if (all(types %in% "eeg", spread < 0.5, any(positions[, 3L] != 0))) about_origin
+  electrodes <- all(types %in% c("eeg", "csd"))
+  fitted %||% if (all(electrodes, spread < 0.5, any(positions[, 3L] != 0))) about_origin
 }
 
 #' The least-squares sphere, or `NULL` if the points are no cap on it

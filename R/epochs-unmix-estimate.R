@@ -20,6 +20,12 @@ channel_pull <- 20
 #' @noRd
 estimate_sources <- function(x, channels, n) {
   setup <- new_setup(x, channels, mode = "sparse")
+  if (length(stimulus_channels(setup$epochs)) > 0L) {
+    abort(
+      "channel", enumerate(stimulus_channels(setup$epochs)), " is the same in every trial, and so ",
+      "is no mixture of sources. Name the other `channels`."
+    )
+  }
   problem <- core_problem(settle_setup(prepare_setup(setup)))
   space <- source_space(problem, n)
   values <- problem$values %*% space$basis

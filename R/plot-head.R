@@ -216,7 +216,7 @@ outflow_fill <- function(outflow, signed) {
   }
   top <- max(abs(outflow), 1e-3, na.rm = TRUE)
   guide <- if (all(is.na(outflow))) "none" else "colourbar"
-  diverging_fill(top, na.value = "white", n.breaks = 3L, guide = guide)
+  diverging_fill(top, na.value = "white", breaks = -1:1 * signif(0.75 * top, 1L), guide = guide)
 }
 
 head_caption <- function(arrows, test, layout, table) {

@@ -82,7 +82,7 @@ plot_network <- function(view) {
     ggplot2::geom_segment(
       aes(xend = .data$xend, yend = .data$yend, linewidth = 100 * .data$share * !behind),
       colour = c(plot_colours(1L), "#8DBBDB", "grey70")[kind], linejoin = "mitre",
-      alpha = ifelse(behind & edges$grey, max(0.6, min(1, 20 / nrow(edges))), 1),
+      alpha = ifelse(behind & edges$grey, max(0.45, min(1, 20 / nrow(edges))), 1),
       arrow = ggplot2::arrow(20, ggplot2::unit(c(ifelse(behind, 3, 5), 5), "pt"), type = "closed")
     ) +
     ggplot2::geom_point(data = nodes, size = min(3, 50 / n)) +

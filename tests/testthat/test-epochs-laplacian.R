@@ -32,7 +32,9 @@ test_that("other channels stay as they are, and a gap reaches all that it enters
 test_that("channels that are not a cap are refused", {
   laplacian <- function(...) rereference(with_potentials(1:15, ...), "laplacian")
   expect_refusal(laplacian(), "positions", "as_epochs()")
-  expect_refusal(laplacian(channel_names = replace(cap, 2, "X")), "positions", "\"X\"")
+  expect_warning(y <- laplacian(channel_names = replace(cap, 2, "X")), "Left out \"X\"")
+  expect_equal(channel_names(y), cap[-2])
+  expect_refusal(laplacian(channel_names = replace(cap, 2:6, LETTERS[1:5])), "positions", "\"A\"")
   expect_refusal(laplacian(positions = expand.grid(x = 1:5, y = 1:3)), "positions", "scalp")
   expect_refusal(laplacian(channel_names = cap, types = "ecog"), "channel", "bipolar")
   expect_refusal(rereference(noise_epochs(), "laplacian"), "channel", "at least 5")

@@ -32,6 +32,11 @@ test_that("given positions replace the standard ones, and are matched by name", 
   expect_equal(listed$positions, x$positions)
 })
 
+test_that("a bipolar channel of a cap lies on the scalp between its contacts", {
+  x <- rereference(placed(c("T7", "Cz", "Oz")), "bipolar", c("T7", "Cz"))
+  expect_equal(unname(x$positions["T7-Cz", ]), unname(standard_positions("C3")[1, ]))
+})
+
 test_that("bad positions are refused", {
   refused <- function(positions, kind) {
     class <- paste0("msgranger_error_", kind)

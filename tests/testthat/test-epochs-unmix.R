@@ -51,4 +51,8 @@ test_that("bad arguments are refused", {
   expect_refusal(unmix(x[1:20, , 1:2]), "too_short", "4 sources need")
   expect_refusal(unmix(x, channels = 1), "channel")
   expect_refusal(unmix(x$data), "argument", "epochs")
+  x$data[, 1, ] <- x$data[, 1, 1]
+  expect_refusal(unmix(x), "channel", "same in every trial")
+  x$data[, 1, ] <- NA
+  expect_refusal(unmix(x, weights = diag(4)), "empty", "\"c01\"")
 })
