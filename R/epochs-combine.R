@@ -11,14 +11,7 @@ combine_channels <- function(x, weights, origins, type, units) {
   used <- match(colnames(weights), channel_names(x))
   others <- setdiff(seq_len(ncol(x$data)), used)
   labels <- check_new_names(c(rownames(weights), channel_names(x)[others]))
-  check_finite_data(keep_channels(x, used))
-  empty <- intersect(empty_channels(x), colnames(weights)[colSums(weights != 0) > 0])
-  if (length(empty) > 0L) {
-    abort(
-      "empty", "Channel ", enumerate(empty), " is empty (all NA), and so all that is made from it ",
-      "would be. Leave it out."
-    )
-  }
+  check_combinable(x, colnames(weights))
   size <- replace(dim(x$data), 2L, length(labels))
   check_allocation(size)
   values <- without_blanks(x, used)$data
@@ -31,6 +24,17 @@ combine_channels <- function(x, weights, origins, type, units) {
   }
   made <- with_new_channels(x, data, c(origins, as.list(others)), type, rownames(weights))
   replace_fields(made, units = c(units, made$units))
+}
+
+check_combinable <- function(x, channels) {
+  own <- keep_channels(x, channels)
+  check_finite_data(own)
+  if (length(empty_channels(own)) > 0L) {
+    abort(
+      "empty", "Channel ", enumerate(empty_channels(own)), " is empty (all NA), and so all that ",
+      "is made from it would be. Leave it out."
+    )
+  }
 }
 
 check_new_names <- function(labels) {

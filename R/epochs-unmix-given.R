@@ -14,7 +14,6 @@ given_weights <- function(x, weights, channels) {
   }
   weights <- t(source_matrix(x, weights, channels, "weights"))
   values <- channel_columns(x$data[, colnames(weights), , drop = FALSE])
-  check_finite_data(keep_channels(x, match(colnames(weights), channel_names(x))))
   values <- complete_rows(values - rep(colMeans(values, na.rm = TRUE), each = nrow(values)))
   # Weights do not show where a source lies. The channels' regression on the sources does.
   seen <- tcrossprod(crossprod(values), weights)
@@ -36,7 +35,6 @@ given_weights <- function(x, weights, channels) {
 given_patterns <- function(x, patterns, channels) {
   patterns <- source_matrix(x, patterns, channels, "patterns")
   own <- keep_channels(x, match(rownames(patterns), channel_names(x)))
-  check_finite_data(own)
   # What the channels cannot hold, such as their mean after an average reference, is not fitted.
   absent <- absent_combinations(own)
   size <- sqrt(colSums(patterns^2))
@@ -91,6 +89,7 @@ source_matrix <- function(x, values, channels, name) {
     values <- values[match_channels(channels, rownames(values)), , drop = FALSE]
   }
   signal_channels(x, rownames(values), name)
+  check_combinable(x, rownames(values))
   warn_named_bad(intersect(rownames(values), x$bad_channels))
   if (anyNA(colnames(values)) || !all(nzchar(colnames(values)) & colSums(values != 0) > 0)) {
     abort("argument", "A ", sides[2L], " of `", name, "` is all zero or has no name. Leave it out.")

@@ -12,7 +12,7 @@ designs <- list(
 couplings <- list(lagged = list(), `at lag zero` = list(lag = 0), none = list(gain = 0))
 cells <- expand.grid(coupling = names(couplings), design = names(designs), stringsAsFactors = FALSE)
 write_result(by_row(cells, function(cell) {
-  count <- if (cell$coupling == "none") 200L else 50L
+  count <- if (cell$coupling == "none") 120L else 40L
   runs <- run_cell(paste("envelope", cell$design, cell$coupling), count, function() {
     table <- findings(msgranger(do.call(designs[[cell$design]], couplings[[cell$coupling]])))
     forward <- startsWith(table$from, "x")

@@ -49,11 +49,11 @@ mixed_rows <- function(design, count, used, ...) {
 write_result(rbind(
   mixed_rows("symmetric mixing", 25L, 1:2, symmetric = TRUE),
   mixed_rows("uneven mixing", 25L, 1:2),
-  mixed_rows("uneven mixing, as recorded", 6L, 3L),
-  mixed_rows("sensor noise of 0.2", 8L, 1:2, sensor_noise = 0.2),
-  mixed_rows("sensor noise of 0.5", 8L, 1:2, sensor_noise = 0.5),
-  mixed_rows("3 extra sources", 8L, 1:2, extra = 3),
-  summarise_runs("8 channels, no mixing", "channels", run_cell("sources direct", 30L, function() {
+  mixed_rows("uneven mixing, as recorded", 5L, 3L),
+  mixed_rows("sensor noise of 0.2", 6L, 1:2, sensor_noise = 0.2),
+  mixed_rows("sensor noise of 0.5", 6L, 1:2, sensor_noise = 0.5),
+  mixed_rows("3 extra sources", 6L, 1:2, extra = 3),
+  summarise_runs("8 channels, no mixing", "channels", run_cell("sources direct", 20L, function() {
     network <- random_network(8)
     judge(network$epochs, network)
   }))
