@@ -153,6 +153,26 @@ core_spectrum <- function(problem, parts, links, settings, draws, runner) {
     .Call(`_msgranger_core_spectrum`, problem, parts, links, settings, draws, runner)
 }
 
+core_views <- function(linked, trials, search, runner) {
+    .Call(`_msgranger_core_views`, linked, trials, search, runner)
+}
+
+core_box_strengths <- function(view, search, boxes) {
+    .Call(`_msgranger_core_box_strengths`, view, search, boxes)
+}
+
+core_strength_map <- function(view, search) {
+    .Call(`_msgranger_core_strength_map`, view, search)
+}
+
+core_strength_courses <- function(view, search, within) {
+    .Call(`_msgranger_core_strength_courses`, view, search, within)
+}
+
+core_present_interval <- function(gains, seed) {
+    .Call(`_msgranger_core_present_interval`, gains, seed)
+}
+
 core_window <- function(problem, design, width, links, runner) {
     .Call(`_msgranger_core_window`, problem, design, width, links, runner)
 }

@@ -109,11 +109,13 @@
 cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffle"),
                          n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                          family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30)) {
+  checks <- describe_checks(list(checks_of(fit)))
   fit <- unwrap(fit, "fit")
   method <- check_choice(method, c("flip", "shuffle"))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   links <- fit_links(fit, from, to)
   score <- band_score(fit, links, options, method)
   scheme <- if (method == "flip") flip_scheme(linked_problem(fit, links), n_permutations)
-  test_by_region(band_clusters(fit, links, score, scheme), fit)
+  clusters <- test_by_region(band_clusters(fit, links, score, scheme), fit)
+  replace_fields(clusters, facts = c(clusters$facts, checks))
 }

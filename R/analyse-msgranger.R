@@ -18,14 +18,20 @@
 #' "A leads B" says more. Channels that share a reference or a volume conductor predict each other
 #' even when nothing connects their sources, but such mixing cannot make a lag between them.
 #' **Base a claim about direction on a lead**; [lead_test()] says what it does not show. "A and B
-#'   are
-#' lagged" means that the lag is there, but mixing may have bent its direction. A prediction without
-#' either may be mixing, or a link that is too weak for its direction to show.
+#' are lagged" means that the lag is there, but mixing may have bent its direction. A prediction
+#' without either may be mixing, or a link that is too weak for its direction to show.
 #'
 #' The leads are printed first, and the strongest of them first. The lines under the findings have
 #' the cautions that bear on them, and `summary()` has the rest, with what to do about each. No
 #' finding does not show that the channels are uncoupled, since the coupling may be too weak for
 #' your number of trials.
+#'
+#' @section After a stimulus:
+#' Much of the coupling in a recording is there before the stimulus too. With
+#' `baseline = c(-0.2, 0)`, the findings are the changes from that window, as [baseline_test()]
+#' finds them, and each says whether the source leads there. The print-out adds the leads that begin
+#' after the baseline. `$change` has the test, and [coupling()] compares any window with the
+#' baseline.
 #'
 #' @section Rest:
 #' Cut a resting recording into pieces with `cut_epochs(x, length = 2)`. The findings then have
@@ -68,6 +74,8 @@
 #' @param max_delay Number: the longest delay to look for, in seconds. The default is 0.1 s, but at
 #'   least 8 samples and at most a third of a trial. A longer one costs time and a little power.
 #'   Beyond 16 channels, links are sought only as far back as the order reaches unless you give it.
+#' @param baseline Two numbers, as for [baseline_test()]: a window in seconds, from which changes
+#'   are then reported. It needs 6 trials.
 #' @param lead Flag: whether to run [lead_test()], whose time grows with the number of pairs.
 #' @param reversal Flag: whether to run [reversal_control()] on the significant clusters.
 #' @param prepare Which repairs to make, if the recording needs them: `TRUE` for all, `FALSE` to
@@ -102,7 +110,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       family = c("all", "direction"), reversal = TRUE,
                       mode = c("joint", "equation", "pairwise", "sparse"), ..., bands = NULL,
                       time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE,
-                      regions = NULL, max_permutations = NULL) {
+                      regions = NULL, max_permutations = NULL, baseline = NULL) {
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -124,6 +132,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
     mode = mode, ..., regions = regions, pick_mode = test$method == "flip", prepare = prepare
   )
   testable_links(setup$epochs, from, to)
+  check_baseline_setup(baseline, setup)
   setup <- prepare_setup(setup, fixed_factor(order, bands))
   check_bands_resolved(test$bands, setup$epochs$sampling_rate, nrow(setup$epochs$data))
   check_max_delay(max_delay, setup$epochs)
@@ -146,13 +155,34 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
       effects = found$effects, map = found$map, leads = found$leads, diagnosis = diagnose(fit),
       arguments = c(
         list(order = order, max_delay = max_delay, reversal = reversal, prepare = prepare),
-        lead = lead, search, test
+        lead = lead, search, test, list(baseline = baseline)
       )
     ),
     "result"
   )
   if (is_resting(fit$epochs)) result$spectrum <- map_spectrum(result$map, result$clusters$links)
-  result
+  with_change(result, fit, test)
+}
+
+check_baseline_setup <- function(baseline, setup) {
+  if (!is.null(baseline)) {
+    check_baseline(baseline, setup$epochs)
+    check_trial_count(setup, "the recording")
+  }
+}
+
+#' Make a result's findings its changes from any baseline, whose verdicts its own leads give
+#' @param options The result of `test_options()`, with `from` and `to`.
+#' @noRd
+with_change <- function(result, fit, options) {
+  if (is.null(result$arguments[["baseline"]])) {
+    return(result)
+  }
+  change <- test_baseline(
+    fit, result$arguments$baseline, options$from, options$to, options, checks_of(result),
+    result$leads$table %||% FALSE
+  )
+  replace_fields(result, change = change, findings = contrast_findings(change, options$level))
 }
 
 #' A resting recording's map, as a table with a row for each link and frequency

@@ -9,7 +9,9 @@
 #' corrects for the number of pairs in that subject, by Bonferroni's rule, and so do the verdicts
 #' of [findings()]. That needs many more permutations than pairs. For an exact correction over
 #' pairs, analyse the channels together with `mode = "pairwise"`. Nothing here is corrected over
-#' subjects. For a conclusion about the population, give the subjects' `$results` to [group_test()].
+#' subjects. For a conclusion about the population, give the study to [group_test()]. A message
+#' says at the start if the subjects are too few for that. The print-out says in which subjects a
+#' check failed or a repair was made, and [plot()][plot.msgranger_study] draws them side by side.
 #'
 #' @section One rate for all:
 #' If `prepare = TRUE` downsamples some subjects, it downsamples all by one factor, so that they can
@@ -51,6 +53,7 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   channels <- channels %||% unlist(list(...)[["regions"]], use.names = FALSE)
   check_pairs(pairs, channels)
   arguments <- check_study_arguments(list(...))
+  note_small_study(length(subjects), arguments[["level"]] %||% formals(msgranger)$level)
   store <- open_store(directory, sample.int(1e9, 1L))
   queue <- new_queue(store)
   factors <- study_factors(subjects, pairs, channels, arguments)
@@ -73,6 +76,21 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   study <- new_study(do.call(rbind, rows), queue$finish())
   study$participants <- participants_of(subjects)
   study
+}
+
+#' Say before the fitting starts that a group test of so few subjects would be in vain
+#' @noRd
+note_small_study <- function(count, level) {
+  if (count > 1L && 2^(1 - count) > check_probability(level)) {
+    inform("few_subjects", describe_small_group(count, 2^(count - 1), level))
+  }
+}
+
+#' The serious checks and the repairs of a study's analyses, as named facts
+#' @noRd
+study_checks <- function(study) {
+  worked <- is.na(study$analyses$error)
+  c(character(), group_checks(study$results[worked], study$analyses$subject[worked]))
 }
 
 is_path <- function(x) is.character(x) && length(x) == 1L && !is.na(x)
@@ -257,7 +275,8 @@ summary.msgranger_study <- function(object, ...) {
   result <- paste(count_of(nrow(table), "finding"), "with p_adjusted at most", level)
   shown <- c("subject", "from", "to", "start", "end", "peak_hz", "delay", "leads", "p_adjusted")
   shown <- c(shown, "verdict", if (any(table$undecided)) "undecided")
-  new_summary(c(study_facts(object), Result = result), table[shown])
+  if (!is.null(table[["effect"]])) shown[shown == "delay"] <- "effect"
+  new_summary(c(study_facts(object), study_checks(object), Result = result), table[shown])
 }
 
 #' @export

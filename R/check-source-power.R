@@ -6,27 +6,36 @@ power_blocks <- 8L
 # Beside a finding, a missed caution costs more than a needless one.
 power_level <- c(finding = 0.01, none = 0.002)
 
-#' Each trial's log power in stretches of time, and then that of its changes from sample to sample
+#' The `block_powers()` of each of some channels, over the times that a fit predicts
 #' @param linked The result of `linked_problem()`.
 #' @param fit Its fit.
-#' @return A trial x stretch matrix for each of `channels`; a gap gets the mean of the other trials.
 #' @noRd
 source_powers <- function(linked, fit, channels) {
-  predicted <- seq(to = nrow(fit$epochs$data), length.out = length(fit$time))
-  blocks <- time_blocks(length(predicted))
+  skip <- nrow(fit$epochs$data) - length(fit$time)
   lapply(stats::setNames(match(channels, fit$channels), channels), function(channel) {
-    series <- t(matrix(linked$values[, channel] * linked$scale[channel], linked$trials))
-    now <- series[predicted, , drop = FALSE]
-    logs <- lapply(list(now, now - series[predicted - 1L, , drop = FALSE]), function(values) {
-      log(rowsum(values^2, blocks, na.rm = TRUE) / rowsum(1 - is.na(values), blocks))
-    })
-    logs <- do.call(rbind, logs)
-    logs[!is.finite(logs)] <- NA
-    t(ifelse(is.na(logs), gaps_to_zero(rowMeans(logs, na.rm = TRUE)), logs))
+    block_powers(linked, channel, skip = skip)
   })
 }
 
-time_blocks <- function(n) ceiling(seq_len(n) * power_blocks / n)
+#' Each trial's log power in stretches of time, and then that of its changes from sample to sample
+#' @param problem The result of `core_problem()`.
+#' @param parts,skip Whole numbers: the parts of each stretch, and the first samples to pass over.
+#' @return A trial x stretch matrix; a gap gets the mean of the other trials.
+#' @noRd
+block_powers <- function(problem, channel, parts = 1L, skip = 1L) {
+  series <- t(matrix(problem$values[, channel] * problem$scale[channel], problem$trials))
+  now <- series[-seq_len(skip), , drop = FALSE]
+  member <- outer(seq_len(parts * power_blocks), time_blocks(nrow(now), parts), `==`)
+  before <- series[skip - 1L + seq_len(nrow(now)), , drop = FALSE]
+  logs <- lapply(list(now, now - before), function(x) {
+    log(member %*% gaps_to_zero(x^2) / member %*% (1 - is.na(x)))
+  })
+  logs <- do.call(rbind, logs)
+  logs[!is.finite(logs)] <- NA
+  t(ifelse(is.na(logs), gaps_to_zero(rowMeans(logs, na.rm = TRUE)), logs))
+}
+
+time_blocks <- function(n, parts = 1L) ceiling(seq_len(n) * parts * power_blocks / n)
 
 #' Add a caution to a regression's result for each source whose power follows a term
 #' @param power List: the `values` of `source_powers()` in the design's rows; and `p_value`, a

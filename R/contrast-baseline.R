@@ -1,14 +1,14 @@
 #' Test whether coupling changes from a baseline
 #'
-#' Finds stretches of time in which the coefficients of a link differ from their level in a baseline
-#' window, overall and in each band, with p-values corrected as in [cluster_test()]. That test asks
-#' whether there is any coupling; this one allows a constant coupling of any size.
+#' What did the stimulus change? This test finds when, at which frequencies and by how much a link
+#' differs from its level in a baseline window. It allows a constant coupling of any size.
+#' `msgranger(x, baseline = )` runs it for you.
 #'
 #' Trials are resampled as in [compare_conditions()]. Each carries its share of the error of the
 #' baseline's estimate, so a short baseline costs power but not validity. The noise level may change
 #' over time. The fit needs 6 trials, and there is a warning below 10.
 #'
-#' @inheritSection compare_conditions The effect
+#' @inheritSection compare_conditions Reading the result
 #' @section Where the test is not valid:
 #' It compares the coefficients that predict best. If the order is too low, a common driver is left
 #' out, or the source is measured with much noise, a change of power can pass for one of coupling.
@@ -19,9 +19,8 @@
 #' @param baseline Two numbers: the window's start and end, in seconds, both included. It must hold
 #'   at least 8 samples after those that serve only as lags. All other times are tested.
 #' @inheritParams compare_conditions
-#' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
-#'   `effect`, which is positive where the link is stronger than in the baseline, and `$baseline`
-#'   has the first and last time of the window as it was used.
+#' @return As from [compare_conditions()]. An `effect` is positive where the link is stronger than
+#'   in the baseline, and `$baseline` has the first and last time of the window as it was used.
 #' @seealso [compare_conditions()], [group_test()]
 #' @examples
 #' set.seed(1)
@@ -31,9 +30,18 @@
 baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations = 1000,
                           cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
                           bands = NULL, time_scales = c(3, 10, 30)) {
+  checks <- checks_of(fit)
   fit <- unwrap(fit, "fit")
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
-  window <- baseline_samples(fit, if (!missing(baseline)) baseline)
+  test_baseline(fit, if (!missing(baseline)) baseline, from, to, options, checks)
+}
+
+#' @param options The result of `test_options()`.
+#' @param checks The fit's `checks_of()`.
+#' @param leads As for `with_findings()`.
+#' @noRd
+test_baseline <- function(fit, baseline, from, to, options, checks, leads = NULL) {
+  window <- baseline_samples(fit, baseline)
   links <- named_links(fit$epochs, from, to)
   plan <- fit_plan(options, fit)
   check_trial_count(fit, "the fit")
@@ -55,29 +63,40 @@ baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations 
     resample = function(runner) {
       resample_bands(plan, function(plan) core_baseline_test(linked, window, plan, signs, runner))
     },
-    facts = c(Caution = caution), effects = effects
+    facts = c(Caution = caution, describe_checks(list(checks))), effects = effects
   ))
-  replace_fields(test_by_region(clusters, fit), baseline = used)
+  comparison <- new_comparison(list(fit), "", links, baseline = range(window))
+  comparison$terms <- list(baseline = side_term(comparison$rows))
+  colnames(comparison$terms$baseline$weights) <- "change from the baseline"
+  clusters <- replace_fields(clusters, baseline = used, fit = drop_problem(fit))
+  with_findings(clusters, c(comparison, signed = FALSE), options, leads)
 }
 
-#' The indices of a fit's predicted times that lie in a window
+#' Refuse a baseline that epochs do not have
 #' @noRd
-baseline_samples <- function(fit, baseline) {
-  if (is_resting(fit$epochs)) {
+check_baseline <- function(baseline, x) {
+  if (is_resting(x)) {
     abort(
       "baseline", "Pieces of rest have no common time zero, and so no baseline. To compare two ",
       "states, label the pieces and use compare_conditions()."
     )
   }
   check_number(baseline, size = 2L)
-  step <- 1 / fit$epochs$sampling_rate
-  axis <- range(sample_times(fit$epochs))
-  if (diff(baseline) <= 0 || any(abs(baseline - mean(axis)) > diff(axis) / 2 + 1.5 * step)) {
+  axis <- range(sample_times(x))
+  reach <- diff(axis) / 2 + 1.5 / x$sampling_rate
+  if (diff(baseline) <= 0 || any(abs(baseline - mean(axis)) > reach)) {
     abort_argument(
       "baseline", paste("a start and a later end, in seconds, within", describe_window(axis)),
       baseline
     )
   }
+}
+
+#' The indices of a fit's predicted times that lie in a window
+#' @noRd
+baseline_samples <- function(fit, baseline) {
+  check_baseline(baseline, fit$epochs)
+  step <- 1 / fit$epochs$sampling_rate
   window <- which(fit$time >= baseline[1L] - 1e-6 * step & fit$time <= baseline[2L] + 1e-6 * step)
   if (length(window) < 8L) {
     abort(

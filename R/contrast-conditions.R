@@ -1,8 +1,7 @@
 #' Compare coupling between two conditions
 #'
-#' Finds stretches of time in which the coefficients of a link differ between two conditions,
-#' overall and in each band, with p-values corrected as in [cluster_test()]. That one condition has
-#' a significant cluster and the other has none does not show a difference; this test does.
+#' Finds when, at which frequencies and by how much a link differs between two conditions. That one
+#' condition has a finding and the other has none does not show a difference; this test does.
 #'
 #' It is [regress_coupling()] with one factor of two levels. Each condition has its own evoked
 #' response and dynamics, and the coupling that the two share is taken out. The null distribution
@@ -11,16 +10,21 @@
 #' needs 6 trials, and there is a warning below 10. A time at which one condition has no data is
 #' left out of both.
 #'
-#' @section The effect:
-#' The *strength* of a link is the variance that its coefficients explain in the target, as a share
-#' of the target's noise variance, at the source's mean power. For weak coupling it is close to
-#' Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
-#' coefficients from two halves of the trials, so few trials do not inflate it, and it can be
-#' negative.
+#' @section Reading the result:
+#' The test asks whether the link's coefficients differ, overall or in a band, and its p-values are
+#' corrected as in [cluster_test()]. Each finding has the p-value of one such cluster. Its times,
+#' its frequencies and its `effect` are then estimated from the signals. The effect is the change of
+#' Granger causality there, in the nats of [findings()] and [coupling()]. It is exaggerated in a
+#' finding that is barely significant.
 #'
-#' The column `effect` is a difference of strengths, averaged over the cluster. It describes the
-#' cluster and is not what is tested: a coupling that changes its sign or lag but not its strength
-#' gives a cluster with an effect near zero. Picking significant clusters exaggerates it.
+#' A coupling can change its sign or its lag, and keep its strength. Such a finding has the times of
+#' its cluster, no particular frequency, and an interval that holds zero.
+#'
+#' The verdict is `"leads"` if [lead_test()] of all the trials finds that the source leads at those
+#' times and frequencies. Otherwise what changed may be the mixing of the channels.
+#'
+#' The table of clusters has an `effect` too, which is that of the test: the change of the variance
+#' that the coefficients explain, as a share of the target's noise, at the source's mean power.
 #'
 #' @section Where the test is not valid:
 #' It compares the coefficients that predict best. If the order is too low, a common driver is left
@@ -29,6 +33,13 @@
 #' follows what is tested. Trials must be independent, so conditions that were recorded in separate
 #' blocks also differ by any drift. The conclusion holds for this recording; for a population, use
 #' [group_test()].
+#'
+#' @section Matching in power:
+#' If the source is stronger in one condition, give `from` and `match_power = TRUE`. Each trial is
+#' then paired with one of the other condition in which the source has the same power, at the times
+#' at which the conditions differ in it. Trials without a partner are left out, which costs power.
+#' This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
+#' error says so: such data cannot tell a change of coupling from one of power.
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
 #' @param condition Vector with a label for each trial; the default is the epochs' own. Trials
@@ -45,9 +56,13 @@
 #'   every ordered pair.
 #' @param mode String, as for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
-#' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
-#'   `effect`, which is positive where the link is stronger in the first condition. `$fits` has the
-#'   fit of each condition, and `$fit` that of both.
+#' @param match_power `TRUE` to test only trials that are matched in the power of every source in
+#'   `from`, or the names of the channels to match.
+#' @return An object of class `msgranger_clusters`. It prints its [findings()], whose `effect` is
+#'   positive where the link is stronger in the first condition. [coupling()] measures any window
+#'   and band, [plot()][plot.msgranger_clusters] draws the difference or each condition, and
+#'   `as.data.frame()` gives the clusters. `$fits` has the fit of each condition, and `$fit` that of
+#'   both.
 #' @seealso [regress_coupling()] for more conditions or covariates, [baseline_test()],
 #'   [group_test()]
 #' @examples
@@ -65,7 +80,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
                                cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
                                bands = NULL, time_scales = c(3, 10, 30),
                                mode = c("joint", "equation", "pairwise", "sparse"), ...,
-                               prepare = TRUE, regions = NULL) {
+                               prepare = TRUE, regions = NULL, match_power = FALSE) {
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales)
@@ -78,23 +93,33 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     mode = mode, ..., regions = regions, pick_mode = TRUE, prepare = prepare
   )
   both <- keep_conditions(contrast, setup)
+  sources <- matched_sources(match_power, both$epochs, named_links(both$epochs, from, to))
   counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
   check_trial_count(keep_conditions(contrast[which.min(counts)], both), smaller)
+  matched <- if (length(sources) > 0L) {
+    prepared <- prepare_setup(both, fixed_factor(search$order, options$bands))
+    match_trials(prepared, both$epochs$condition == contrast[1L], sources)
+  }
+  if (!is.null(matched)) both <- keep_setup_trials(both, matched$trials)
+  counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   caution <- caution_few_trials(min(counts), smaller)
 
   table <- data.frame(condition = factor(both$epochs$condition, rev(contrast)))
   design <- formula_design(stats::terms(~condition), table, "trial")
   sides <- paste0(encodeString(contrast, quote = "\""), " (", counts, " trials)")
   clusters <- regress_trials(both, design, search, from, to, options, list(
-    name = paste(sides, collapse = " minus "), facts = c(Caution = caution)
+    name = paste(sides, collapse = " minus "), facts = c(Matching = matched$note, Caution = caution)
   ))
   fit <- clusters$fit
+  if (is.null(matched)) {
+    power <- startsWith(clusters$facts, "the power of")
+    clusters$facts[power] <- paste0(clusters$facts[power], ". `match_power = TRUE` allows for that")
+  }
   replace_fields(
     clusters,
     table = clusters$table[!names(clusters$table) %in% c("term", "contrast", "mean_strength")],
     links = clusters$links[c("from", "to")],
-    facts = clusters$facts[names(clusters$facts) != "Effect"],
     spectrum = clusters[["spectrum"]][!names(clusters[["spectrum"]]) %in% c("term", "contrast")],
     fits = lapply(stats::setNames(nm = contrast), function(label) {
       fit_setup(keep_conditions(label, fit_as_setup(fit)), fit$order)

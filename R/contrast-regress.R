@@ -1,9 +1,9 @@
 #' Test whether coupling depends on what is known of each trial
 #'
 #' Does coupling grow with reaction time? Does it differ between three conditions, and do two
-#' factors interact? `regress_coupling()` finds stretches of time in which the coefficients of a
-#' link depend on each term of a formula, adjusted for the other terms. The p-values are corrected
-#' as in [cluster_test()], and also over the terms.
+#' factors interact? `regress_coupling()` finds when, at which frequencies and by how much a link
+#' depends on each term of a formula, adjusted for the other terms. The p-values are also corrected
+#' over the terms.
 #'
 #' The evoked response and each channel's own dynamics may depend on the terms too, and each trial
 #' has its own noise level. So a covariate that changes only those, or the power of the source, does
@@ -24,22 +24,13 @@
 #' on the order of the terms or on how factors are coded. An interaction means that the effects on
 #' the link's coefficients do not add up.
 #'
+#' An effect is for each unit of a covariate, or from one level to another. Write `scale(rt)` to
+#' have it for each standard deviation.
+#'
 #' A level needs 6 trials, and a cell of an interaction 4. Good power needs many more;
 #' `vignette("accuracy")` has the figures.
 #'
-#' @section The effect:
-#' The *strength* of a link is the variance that its coefficients explain in the target, as a share
-#' of the target's noise variance, at the source's mean power. For weak coupling it is close to
-#' Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
-#' coefficients from two halves of the trials, so few trials do not inflate it, and it can be
-#' negative.
-#'
-#' The column `effect` is a change of strength, averaged over the cluster: for each unit of a
-#' covariate, or from one level to another. Write `scale(rt)` to have it for each standard
-#' deviation. It describes the cluster and is not what is tested: a coupling that changes its sign
-#' or lag but not its strength gives a cluster with an effect near zero. Picking significant
-#' clusters exaggerates it.
-#'
+#' @inheritSection compare_conditions Reading the result
 #' @inheritSection compare_conditions Where the test is not valid
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
@@ -54,15 +45,15 @@
 #'   every ordered pair.
 #' @param mode String, as for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
-#' @return An object of class `msgranger_clusters`, as from [cluster_test()], for [findings()],
-#'   `tidy()` and `plot()`. Its table also has these columns.
+#' @return An object of class `msgranger_clusters`, as from [compare_conditions()]. Its
+#'   [findings()] and its table of clusters have these columns.
 #'
 #'   | Column | Holds |
 #'   |---|---|
 #'   | `term` | The term of the formula. |
 #'   | `effect` | The change of strength. |
 #'   | `contrast` | What the effect compares. Of several levels, it is the pair that differs most. |
-#'   | `mean_strength` | The average strength in the cluster, against which to judge the effect. |
+#'   | `mean_strength` | The average strength there, against which to judge the effect. |
 #'
 #'   `$fit` is the fit to all the trials, for [diagnose()] and [trial_coupling()], and
 #'   `$power_follows` lists the sources whose power follows a term.
@@ -151,7 +142,10 @@ regress_trials <- function(setup, design, search, from, to, options, about) {
         about$name, "; cluster mass, by ", count_of(nrow(signs), "sign flip"), " of trials"
       ),
       resample = function(runner) resample_trial_terms(linked, trials, spans, plan, signs, runner),
-      facts = c(Note = design$note, Note = gaps$note, about$facts),
+      facts = c(
+        Note = design$note, Note = gaps$note, about$facts,
+        describe_checks(list(diagnose(fit)$table))
+      ),
       power = list(
         values = source_powers(linked, fit, unique(links$from)),
         p_value = function(label, values) {
@@ -163,7 +157,14 @@ regress_trials <- function(setup, design, search, from, to, options, about) {
       )
     )
   ))
-  replace_fields(clusters, fit = drop_problem(fit))
+  comparison <- new_comparison(list(fit), "", links)
+  comparison$terms <- lapply(stats::setNames(nm = design$tested), function(label) {
+    to_coefficients <- gaps_to_zero(qr.coef(qr(design$matrix), trials$basis)) %*% t(trials$basis)
+    weights <- t(term_contrasts(design, label)$steps %*% to_coefficients) / length(ranks)
+    formula_term(comparison$rows, design, label, weights)
+  })
+  clusters <- replace_fields(clusters, fit = drop_problem(fit))
+  with_findings(clusters, c(comparison, signed = FALSE), options)
 }
 
 #' The core's scored clusters for each term within each link

@@ -44,16 +44,17 @@ caution_few_trials <- function(count, owner) {
 #' @noRd
 shared_gaps <- function(fits, links, factors = list()) {
   first <- fits[[1L]]
-  samples <- matrix(FALSE, nrow(first$epochs$data), length(first$channels))
-  colnames(samples) <- first$channels
+  channels <- Reduce(union, lapply(fits, `[[`, "channels"))
+  samples <- matrix(FALSE, nrow(first$epochs$data), length(channels))
+  colnames(samples) <- channels
   for (fit in Filter(function(fit) anyNA(fit[["cleaned"]]$data %||% fit$epochs$data), fits)) {
-    seen <- array(!is.na(core_problem(fit)$values), c(trial_count(fit), dim(samples)))
+    seen <- matrix(!is.na(core_problem(fit)$values), trial_count(fit))
     for (sets in c(list(integer(nrow(seen))), factors)) {
-      empty <- colSums(rowsum(matrix(seen + 0, nrow(seen)), sets) == 0) > 0
+      empty <- colSums(rowsum(seen + 0, sets) == 0) > 0
       samples[, fit$channels] <- samples[, fit$channels] | empty
     }
   }
-  outline <- list(values = ifelse(samples, NA_real_, 0), trials = 1L)
+  outline <- list(values = ifelse(samples[, first$channels], NA_real_, 0), trials = 1L)
   untested <- vapply(first$parts[locate_links(first, links)$part], function(part) {
     !usable_samples(outline, part)
   }, logical(length(first$time)))

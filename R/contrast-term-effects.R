@@ -64,7 +64,7 @@ variable_contrasts <- function(values, name, nested, all_pairs) {
   })
 }
 
-#' The result of a regression, from the clusters of each term within each link
+#' The result of a regression, not yet by region, from the clusters of each term within each link
 #' @param fits,links,plan,test As for `run_test()`. Each of the test's `effects` is a matrix with a
 #'   named column for each contrast. It also has each link's mean `strengths`, which are laid out as
 #'   such a column, and `power`, as for `caution_power()`.
@@ -75,10 +75,6 @@ run_regression <- function(fits, links, design, plan, test) {
   slices <- bind_columns(list(term = rep(terms, nrow(links))), take_rows(links, link))
   test$courses <- test$effects
   test$effects <- test$strengths[link]
-  test$facts <- c(test$facts, Effect = paste(
-    "the change of strength for the contrast; strength is the variance that the link explains,",
-    "as a share of the target's noise"
-  ))
   clusters <- run_test(fits, slices, plan, test, resample_test(fits[[1L]], links, test))
   largest <- lapply(cluster_cells(clusters, which.min(plan$time_scales)), function(cells) {
     means <- colMeans(test$courses[[cells$link]][cells$rows, , drop = FALSE])
@@ -87,7 +83,7 @@ run_regression <- function(fits, links, design, plan, test) {
   clusters$table[c("effect", "contrast", "mean_strength")] <- list(
     vapply(largest, unname, 0), vapply(largest, names, ""), clusters$table$effect
   )
-  test_by_region(caution_power(clusters, test$power), fits[[1L]])
+  caution_power(clusters, test$power)
 }
 
 # The average coupling is taken to be there at the times at which its p-value is below this.

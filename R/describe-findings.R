@@ -42,16 +42,17 @@
 #' They have no `begun_by`. See [vb_control()] for what counts as long.
 #'
 #' @section Contrasts and groups:
-#' [cluster_test()], [compare_conditions()], [baseline_test()] and [group_test()] test bands. Their
-#' significant clusters are joined where they overlap in time and their bands touch. A row then has
-#' the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
-#' It has no `begun_by`, `peak_hz` or `delay`. Its `strength` is the test's `effect`, if there is
-#' one, and so is negative where the coupling is weaker than in the reference. For
-#' [regress_coupling()] and a group's formula, the table begins with the `term`. It ends with the
-#' `contrast` that the change of strength is for, and the `mean_strength` to compare it with.
+#' The findings of [compare_conditions()], [regress_coupling()], [baseline_test()], [group_test()]
+#' and `msgranger(baseline = )` have further columns. `effect` is the change of strength in the
+#' row's times and frequencies, with a 95% interval from `effect_low` to `effect_high`; `term` and
+#' `contrast` say what it is a change with. For one group it is the strength itself. `strength` is
+#' the mean over all that was compared. `p_value` is for the effect, and the verdict says whether
+#' `from` leads there in all the trials or subjects together; it does not say that the lead changed.
+#' These rows have no `begun_by`, `delay`, `sign` or `p_lag`.
 #'
-#' **To say at which frequencies a difference lies, give these tests `bands` in Hz.** The model's
-#' own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
+#' [cluster_test()] keeps no signals, and nor does a contrast that an earlier version saved. Their
+#' significant clusters are joined where they touch. A row then has the times of its strongest
+#' cluster, the outer edges of its bands, and the cluster's `effect`, if any, as its `strength`.
 #'
 #' @section Rest:
 #' Pieces from `cut_epochs(length = )` have no common time zero. Their findings have frequencies,
@@ -118,6 +119,9 @@ findings.msgranger_result <- function(x, level = NULL, ...) {
 findings_at <- function(result, level = NULL, count = 1L) {
   own <- result$clusters$level
   level <- check_probability(level %||% own, name = "level")
+  if (!is.null(result[["change"]])) {
+    return(contrast_findings(result$change, level / count))
+  }
   if (level == own && count == 1L && !is.null(result[["effects"]])) {
     return(result$findings)
   }
@@ -126,21 +130,18 @@ findings_at <- function(result, level = NULL, count = 1L) {
   judge_effects(effects, level, count)
 }
 
-check_level_kept <- function(level, most) {
-  if (level > most) {
-    abort(
-      "argument", "This result keeps only the effects with p-values up to ", most, ". For a ",
-      "`level` of ", level, ", run the analysis again with that level."
-    )
-  }
-}
-
 #' @rdname findings
 #' @export
 findings.msgranger_clusters <- function(x, level = NULL, ...) {
   check_dots_empty(...)
-  x$level <- check_probability(level %||% check_clusters(x)$level, name = "level")
-  found <- significant_clusters(check_clusters(x))
+  level <- check_probability(level %||% check_clusters(x)$level, name = "level")
+  if (is_compared(check_clusters(x))) contrast_findings(x, level) else band_findings(x, level)
+}
+
+#' The significant clusters of a test that keeps no signals, joined where they touch
+#' @noRd
+band_findings <- function(x, level) {
+  found <- significant_clusters(replace_fields(x, level = level))
   limits <- band_limits(x)[match(found$band, x$bands), , drop = FALSE]
   found[c("low", "high")] <- list(limits[, 1L], limits[, 2L])
   found$effect <- found$effect %||% rep(NA_real_, nrow(found))

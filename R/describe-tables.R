@@ -45,3 +45,12 @@ join_clusters <- function(key, start, end, low = NULL, high = NULL, chain = TRUE
   }
   unname(split(seq_along(key), set))
 }
+
+check_level_kept <- function(level, most) {
+  if (level > most) {
+    abort(
+      "argument", "This result keeps only the effects with p-values up to ", most, ". For a ",
+      "`level` of ", level, ", run the analysis again with that level."
+    )
+  }
+}

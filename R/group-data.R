@@ -53,13 +53,27 @@ match_subject_rows <- function(names, count, data, subject, failed) {
   usual <- c(subject, names(data)[order(ranks, na.last = NA)])
   keys <- lapply(Filter(is.atomic, data[union(usual, names(data))]), as_labels)
   if (.row_names_info(data) > 0L) keys <- c(keys, list(rownames(data)))
-  best <- which.max(vapply(keys, function(key) sum(names %in% key), 0L))
+  best <- key_column(keys, names, length(usual))
   rows <- match_rows(names, unlist(keys[best], use.names = FALSE), failed)
   subjects <- if (length(usual) > 0L) keys[[1L]][rows] else names
   if (anyNA(subjects)) {
     abort("subjects", "`data` names no subject for ", enumerate(names[is.na(subjects)]), ".")
   }
   list(table = data[rows, , drop = FALSE], subject = subjects, keys = c(usual, names(best)))
+}
+
+#' Which column of `data` the fits' names are matched to
+#'
+#' A column of subjects decides. Another can stand in for it only if it holds text, as the names of
+#' a subject's several recordings do: numbers that equal the fits' names may be any covariate.
+#' @param keys List of columns as labels, the `usual` ones first.
+#' @param usual Whole number: how many are named as columns of subjects are.
+#' @noRd
+key_column <- function(keys, names, usual) {
+  held <- vapply(keys, function(key) sum(names %in% key), 0L)
+  numbers <- vapply(keys, function(key) !any(grepl("[^-+.e0-9]", key)), TRUE)
+  if (usual > 0L) held[seq_along(keys) > usual & (numbers | max(held[seq_len(usual)]) > 0L)] <- -1L
+  which.max(held)
 }
 
 #' The position in `keys` of each of `names`; a name that both repeat is matched in order

@@ -2,16 +2,36 @@
 
 #' Check a list of subjects
 #' @param name String: the argument's name.
-#' @return A list of fits, each named as the user would write it.
+#' @param least Whole number of subjects.
+#' @return A list of fits, each named as a message would name it.
 #' @noRd
-subject_fits <- function(fits, name) {
-  if (!is.list(fits) || is.object(fits) || length(fits) < 2L) {
+subject_fits <- function(fits, name, least = 2L) {
+  if (!is.list(fits) || is.object(fits) || length(fits) < least) {
     abort_argument(name, "a list with a fit for each of two or more subjects", fits)
   }
-  labels <- paste0(name, "[[", seq_along(fits), "]]")
-  fits <- stats::setNames(Map(unwrap, fits, "fit", labels), paste0("`", labels, "`"))
-  for (label in names(fits)) check_trial_count(fits[[label]], label)
+  places <- paste0(name, "[[", seq_along(fits), "]]")
+  given <- names(fits) %||% character(length(fits))
+  owners <- paste0("subject ", encodeString(given, quote = "\""))
+  if (name == "reference") owners <- paste(owners, "of `reference`")
+  named <- !is.na(given) & nzchar(given)
+  places[named] <- paste0(name, "[[", encodeString(given[named], quote = "\""), "]]")
+  fits <- Map(unwrap, fits, "fit", places)
+  names(fits) <- ifelse(named, owners, paste0("`", places, "`"))
+  for (i in seq_along(fits)) check_subject_trials(fits[[i]], names(fits)[i])
   fits
+}
+
+#' Refuse a subject whose strength cannot be told from their evoked response, or from their blocks
+#' @noRd
+check_subject_trials <- function(fit, owner) {
+  single <- trial_count(fit) < 2L && length(stimulus_channels(fit$epochs)) == 0L
+  if (single || block_size(fit) > 1L) {
+    abort(
+      "too_few_trials", "A group test needs two trials or more of each subject, but ", owner,
+      " has ", if (single) "one" else "a long recording that was fitted in blocks",
+      ". Cut it into trials, or into pieces of rest, with `cut_epochs()`."
+    )
+  }
 }
 
 #' The `fits` and `reference` of a group test as lists, where either may be a study
@@ -30,8 +50,13 @@ group_lists <- function(given, paired, from, to) {
     participants = lapply(studies, `[[`, "participants"),
     facts = c(Caution = if (length(failed) > 0L) {
       paste("subject", enumerate(failed, 20L), "left out, since the analysis failed")
-    })
+    }, Note = if (has_baseline(lists[[1L]])) "the subjects' baselines are NOT subtracted here")
   )
+}
+
+has_baseline <- function(analyses) {
+  changed <- function(x) inherits(x, "msgranger_result") && !is.null(x[["change"]])
+  is.list(analyses) && !is.object(analyses) && any(vapply(analyses, changed, TRUE))
 }
 
 #' The results of a study that hold some links, one for each subject
@@ -142,26 +167,75 @@ check_comparable <- function(fits) {
       nrow(fit$epochs$data) == samples && abs(fit$epochs$start - first$epochs$start) * rate < 0.5
     }
   )
+  shared <- first$channels
   agree(
-    function(fit) enumerate(fit$channels, 70L), "channels", "Fit the same `channels` in all.",
-    function(fit) setequal(fit$channels, first$channels)
+    function(fit) enumerate(fit$channels, 70L), "channels", "All must have two in common.",
+    function(fit) length(shared <<- intersect(shared, fit$channels)) > 1L
   )
   agree(
     function(fit) if (fit$model == "bss") "lags (no bands)" else "wavelet scales", "bands",
     "Fit the same `model` in all."
   )
-  agree(describe_conditioning, "modes", "Fit all in the same `mode`.")
+  agree(describe_conditioning, "modes", "Fit all in the same `mode`.", function(fit) {
+    # A subject with fewer channels may have been given another mode for that reason.
+    alike <- length(fit$channels) == length(first$channels) ||
+      (min(length(fit$channels), length(first$channels)) > 2L &&
+         "pairwise" %in% c(fit$mode, first$mode))
+    !alike || describe_conditioning(fit) == describe_conditioning(first)
+  })
+  agree(
+    function(fit) enumerate(c(stimulus_channels(fit$epochs), "none")[1L]),
+    "channel that is the same in every trial",
+    "Leave it out of all with `channels`, or keep it in all."
+  )
   agree(
     function(fit) paste0("`remove_evoked = ", fit$remove_evoked, "`"), "preprocessing",
     "Fit all with the same."
   )
-  data <- lapply(fits, function(fit) fit$epochs$data[, first$channels, ])
+  data <- lapply(fits, function(fit) fit$epochs$data[, shared, ])
   again <- anyDuplicated(data)
   if (again > 0L) {
     original <- Position(function(values) identical(values, data[[again]]), data)
     abort(
       "incompatible", names(fits)[original], " and ", names(fits)[again], " are fits of the same ",
       "data. Give each recording once."
+    )
+  }
+}
+
+#' The links that `from` and `to` name, among the channels that all fits have
+#' @param fits Named list.
+#' @noRd
+group_links <- function(fits, from, to) {
+  asked <- unlist(Filter(is.character, list(from, to)))
+  has <- lapply(fits, function(fit) c(fit$channels, region_of(fit$epochs)))
+  lost <- setdiff(intersect(asked, unlist(has)), Reduce(intersect, has))
+  if (length(lost) > 0L) {
+    lacking <- names(fits)[!vapply(has, function(own) lost[1L] %in% own, TRUE)]
+    abort(
+      "incompatible", "The link needs channel ", enumerate(lost[1L]), ", which is not in ",
+      enumerate(lacking, quote = FALSE), ". Leave them out of this test."
+    )
+  }
+  first <- fits[[1L]]
+  links <- link_names(first$channels, testable_links(first$epochs, from, to))
+  shared <- Reduce(intersect, has)
+  kept <- links$from %in% shared & links$to %in% shared
+  if (!any(kept)) abort("incompatible", "No link of `from` and `to` is in all the fits.")
+  renumber(links[kept, ])
+}
+
+#' Say which channels some fits lack; `NULL` if all have the same
+#' @noRd
+describe_lacking <- function(fits) {
+  channels <- lapply(fits, `[[`, "channels")
+  all <- Reduce(union, channels)
+  lacking <- names(fits)[lengths(channels) < length(all)]
+  if (length(lacking) > 0L) {
+    paste0(
+      "channel ", enumerate(setdiff(all, Reduce(intersect, channels))), " is missing in ",
+      enumerate(lacking, 4L, quote = FALSE), ", so its links are left out, and the other links of ",
+      "such a subject are not conditional on it"
     )
   }
 }
@@ -194,25 +268,36 @@ refit_to <- function(fit, label, order) {
   })
 }
 
-#' Bring a group's fits to one rate and order
+#' A group's `fits` at one rate and order, and their `links`
 #' @param given Named list of fits.
-#' @param options The result of `test_options()`.
-#' @return A list: the `fits`, the `links`, the `plan`, the `shared_gaps()`, and `facts` to print.
 #' @noRd
-common_model <- function(given, from, to, options) {
+common_fits <- function(given, from, to) {
   fits <- match_subject_rates(match_subject_regions(given))
   check_comparable(fits)
-  links <- named_links(fits[[1L]]$epochs, from, to)
+  links <- group_links(fits, from, to)
   order <- common_order(lapply(fits, `[[`, "order"))
-  fits <- Map(refit_to, fits, names(fits), list(order))
+  list(fits = Map(refit_to, fits, names(fits), list(order)), links = links)
+}
+
+#' What a group test runs on
+#' @param given Named list of fits.
+#' @param options The result of `test_options()`.
+#' @return A list: the `fits`, the `links`, the `plan`, the `shared_gaps()`, the links' `floors`,
+#'   and `facts` to print.
+#' @noRd
+common_model <- function(given, from, to, options) {
+  model <- common_fits(given, from, to)
+  fits <- model$fits
+  links <- model$links
   plan <- contrast_plan(options, fits[[1L]])
   gaps <- shared_gaps(fits, links)
   refitted <- sum(!mapply(identical, fits, given))
   facts <- c(Note = if (refitted > 0L) {
     paste0(
-      count_of(refitted, "fit"), " made again at the common order, ", describe_order(order),
-      ", and rate, ", short_number(plan$sampling_rate, 6L), " Hz"
+      count_of(refitted, "fit"), " made again at the common order, ",
+      describe_order(fits[[1L]]$order), ", and rate, ", short_number(plan$sampling_rate, 6L), " Hz"
     )
-  }, Note = gaps$note)
-  list(fits = fits, links = links, plan = plan, gaps = gaps, facts = facts)
+  }, Note = gaps$note, Note = describe_lacking(fits))
+  floors <- cbind(links, p_value = stimulus_floors(fits, links, options))
+  list(fits = fits, links = links, plan = plan, gaps = gaps, floors = floors, facts = facts)
 }

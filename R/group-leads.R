@@ -7,12 +7,43 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
   given <- group_lists(list(fits, reference), paired, from, to)
   subjects <- subject_fits(given$fits, "fit")
   others <- if (paired || !is.null(reference)) subject_fits(given$reference, "reference")
-  if (paired) others <- others[match_pairs(given$fits, given$reference)]
+  order <- if (paired) match_pairs(given$fits, given$reference) else seq_along(others)
+  others <- others[order]
   design <- group_design(length(subjects), length(others), paired, options$n_permutations)
-  fits <- match_subject_rates(match_subject_regions(c(subjects, others)))
-  check_comparable(fits)
+  people <- subject_names(given$fits, given$reference, paired, c("fit", "reference"))
+  with_group_size(design$distinct, length(unique(people)), options, {
+    fits <- match_subject_rates(match_subject_regions(c(subjects, others)))
+    check_comparable(fits)
+    mix <- if (paired) kronecker(t(c(1, -1)), diag(length(subjects))) else diag(length(fits))
+    subject_leads(fits, mix, group_links(fits, from, to), design, options, list(
+      name = describe_group_lead(design, length(subjects), length(others), paired),
+      difference = !is.null(others), facts = c(
+        given$facts,
+        Note = describe_kept_response(fits[[1L]]), Note = describe_lacking(fits),
+        group_checks(c(given$fits, given$reference[order]), people, checks_of_data)
+      )
+    ))
+  })
+}
+
+#' Which channel leads over all of some subjects' fits
+#' @param subject Strings: whose each fit is.
+#' @noRd
+pooled_leads <- function(fits, subject, links, options) {
+  mix <- t(indicators(as.integer(in_order(subject))))
+  design <- group_design(nrow(mix), 0L, FALSE, options$n_permutations)
+  subject_leads(fits, mix / rowSums(mix), links, design, options, list(difference = FALSE))
+}
+
+#' The result of a lead test over subjects
+#' @param mix Matrix that turns the fits' leads into the subjects' values.
+#' @param named Data frame of channel names, `from` and `to`.
+#' @param design The result of `group_design()`.
+#' @param test As for `new_leads()`, but for the `resamples`.
+#' @noRd
+subject_leads <- function(fits, mix, named, design, options, test) {
   first <- fits[[1L]]
-  links <- testable_links(first$epochs, from, to)
+  links <- list2DF(lapply(named[c("from", "to")], match, first$channels))
   pairs <- link_pairs(links)
   plan <- lead_plan(first, options)
   plan$threshold <- (design$df + 1) * stats::qbeta(1 - lead_cluster_level, 0.5, design$df / 2)
@@ -24,26 +55,20 @@ group_lead_test <- function(fits, reference, paired, from, to, options) {
       core_subject_leads(paired_problem(fit, pairs), plan, runner)
     })
   }, fits, own_pairs)
-  if (paired) leads <- Map(`-`, leads[seq_along(subjects)], leads[-seq_along(subjects)])
-  values <- lapply(seq_len(nrow(pairs)), function(i) do.call(rbind, lapply(leads, `[`, , i)))
+  values <- lapply(seq_len(nrow(pairs)), function(i) {
+    mix %*% do.call(rbind, lapply(leads, `[`, , i))
+  })
   scored <- with_runner("Testing leads", nrow(pairs), first$control$threads, function(runner) {
     core_group_lead_test(values, design, plan, runner)
   })
   responses <- group_response_places(fits, places, plan)
-  varies <- lapply(places, function(place) (rowSums(responses$times) > 0)[order(place)])
-  related <- group_related_p_values(fits, own_pairs, plan, varies)
+  varying <- first$channels[rowSums(responses$times) > 0]
+  related <- group_related_p_values(fits, own_pairs, plan, varying)
   evidence <- place_leads(scored, links, plan, rep(1L, nrow(links)), responses, related)
   table <- join_group_leads(judged_clusters(list(evidence)), first, pairs, plan, responses)
-  if (is.null(others)) table <- point_forwards(table)
-  table <- table_by_region(table, first)
-  new_leads(table, first, links, plan, list(
-    name = describe_group_lead(design, length(subjects), length(others), paired),
-    resamples = resample_count(evidence), difference = !is.null(others),
-    facts = c(
-      given$facts,
-      Note = describe_kept_response(first), Repairs = describe_compared_repairs(fits)
-    )
-  ))
+  if (!test$difference) table <- point_forwards(table)
+  test$resamples <- resample_count(evidence)
+  new_leads(table_by_region(table, first), first, links, plan, test)
 }
 
 #' A row for each lead of a group, as `new_leads()` takes them
@@ -92,22 +117,27 @@ point_forwards <- function(table) {
 group_response_places <- function(fits, places, plan) {
   own <- lapply(fits, response_places, plan)
   share <- function(kind) {
-    Reduce(`+`, Map(function(own, place) own[[kind]][place, , drop = FALSE], own, places)) /
-      length(fits)
+    marks <- Map(function(own, place) gaps_to_zero(own[[kind]][place, , drop = FALSE]), own, places)
+    Reduce(`+`, marks) / length(fits)
   }
   list(times = share("times") > 0, edges = share("edges") >= 0.5)
 }
 
 #' As `related_p_values()`, for a relation in any subject, by Fisher's combination
-#' @param pairs,varies Lists with an entry for each fit.
+#' @param pairs List with an entry for each fit.
+#' @param varying Strings: the channels whose responses vary in any subject.
 #' @noRd
-group_related_p_values <- function(fits, pairs, plan, varies) {
+group_related_p_values <- function(fits, pairs, plan, varying) {
   plan$family <- "direction"
-  logs <- Map(function(fit, pairs, varies) {
+  logs <- Map(function(fit, pairs) {
+    varies <- fit$channels %in% varying
+    if (trial_count(fit) < 3L) { # which leave no spread to judge a relation by
+      return(ifelse(varies[pairs$from] | varies[pairs$to], 0, -Inf))
+    }
     # A combination needs no small p-values, so few flips do.
     scheme <- lead_scheme(core_problem(fit), 128L)
     log(related_p_values(fit, pairs, plan, fixed_resamples(scheme), varies))
-  }, fits, pairs, varies)
+  }, fits, pairs)
   combined <- stats::pchisq(-2 * Reduce(`+`, logs), 2 * length(fits), lower.tail = FALSE)
   stats::p.adjust(combined, "holm")
 }

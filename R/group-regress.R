@@ -10,8 +10,9 @@
 #' @param rows The result of `design_rows()`.
 #' @param power String, as for `group_test()`.
 #' @param facts Named strings to print.
+#' @param options The result of `test_options()`.
 #' @noRd
-regress_subjects <- function(model, design, rows, power, facts) {
+regress_subjects <- function(model, design, rows, power, facts, options) {
   fits <- model$fits
   plan <- model$plan
   measured <- measure_rows(fits, design, rows, model$links, plan, model$gaps, power)
@@ -20,7 +21,7 @@ regress_subjects <- function(model, design, rows, power, facts) {
   effects <- lapply(measured$measures, function(link) {
     lapply(rows$terms, function(term) crossprod(link$strength, term$to_effects))
   })
-  run_regression(fits, model$links, design, plan, list(
+  clusters <- run_regression(fits, model$links, design, plan, list(
     name = paste0(
       "dependence of strength on ", describe_tested(design), " (", count, " subjects",
       if (length(fits) > count) paste0(", ", length(fits), " fits"),
@@ -33,11 +34,11 @@ regress_subjects <- function(model, design, rows, power, facts) {
       model$facts, facts,
       Note = design$note, Note = describe_within(rows$terms), Caution = measured$caution,
       Strength = paste0(
-        "at ", if (power == "own") "each subject's own" else "the group's mean",
+        "tested at ", if (power == "own") "each subject's own" else "the group's mean",
         " source power and noise"
       )
     ),
-    effects = do.call(c, effects),
+    effects = do.call(c, effects), floors = model$floors,
     strengths = lapply(measured$measures, function(link) colMeans(rows$means %*% link$strength)),
     power = list(values = measured$powers, p_value = function(label, values) {
       term <- rows$terms[[label]]
@@ -46,6 +47,25 @@ regress_subjects <- function(model, design, rows, power, facts) {
       f_test(crossprod(term$tested, left), residuals, term$df)
     })
   ))
+  with_findings(clusters, subject_comparison(model, design, rows), options)
+}
+
+#' A group's design as a comparison, whose weights give the same contrasts as the test's
+#' @noRd
+subject_comparison <- function(model, design, rows) {
+  fit <- as.integer(in_order(design$fit))
+  trials <- if (is.null(design$trial)) trial_rows(model$fits) else
+    data.frame(fit, trial = design$trial)
+  place <- if (is.null(design$trial)) trials$fit else seq_along(fit)
+  comparison <- new_comparison(model$fits, design$subject[unique(design$fit)], model$links, trials)
+  owner <- rep(seq_along(rows$bases), vapply(rows$bases, ncol, 0L))
+  comparison$terms <- Map(function(term, label) {
+    weights <- do.call(rbind, lapply(seq_along(rows$bases), function(i) {
+      rows$bases[[i]] %*% term$to_effects[owner == i, , drop = FALSE] / nrow(rows$bases[[i]])
+    }))
+    formula_term(comparison$rows, design, label, weights, place)
+  }, rows$terms, names(rows$terms))
+  c(comparison, signed = TRUE)
 }
 
 describe_within <- function(terms) {

@@ -12,9 +12,16 @@
 #' | Does it follow a score? | `group_test(fits, ~ score, data = d)` | No slope | Residuals' signs |
 #'
 #' Each subject gives one strength for each time and band, and counts once however many trials they
-#' have; that is, subjects are random effects. The test compares the mean strength. Its result is a
-#' table of clusters, with p-values that are corrected as in [cluster_test()]. A time at which any
-#' fit has no data is left out of all.
+#' have; that is, subjects are random effects. The test compares the mean strength, with p-values
+#' that are corrected as in [cluster_test()]. A time at which any fit has no data is left out of
+#' all.
+#'
+#' @section Reading the result:
+#' Each finding has the p-value of a significant cluster. Its times, its frequencies and its
+#' `effect` are then estimated from the subjects' signals, in the nats of [findings()], with an
+#' interval for the population. Its verdict is `"leads"` if [lead_test()] of all the subjects finds
+#' that the source leads there. That test runs only on the pairs that have a finding, so it costs
+#' them no power. The print-out also says in which subjects a check failed or a repair was made.
 #'
 #' @section Formulas:
 #' A `formula` asks whether the strength depends on each of its terms, adjusted for the others. It
@@ -23,8 +30,9 @@
 #' `~ load * cue + rt + age` can hold a design within subjects, a covariate of trials and one of
 #' subjects.
 #'
-#' The rows of `data` are matched to the names of `fits`, by whichever column holds those names, or
-#' by row names. A subject who is in only one of them gives an error. If a subject has several fits,
+#' The rows of `data` are matched to the names of `fits`, by its column `subject` (or
+#' `participant_id`, or `id`). Without one, any column that holds those names will do, as will row
+#' names. A subject who is in only one of them gives an error. If a subject has several fits,
 #' as from two visits, give `data` a row for each, and name the person in a column `subject` or with
 #' `(1 | person)` in the formula.
 #'
@@ -34,21 +42,22 @@
 #' A level needs four subjects, and a formula needs five more than it has slopes between subjects.
 #'
 #' @section How many subjects:
-#' Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of `n`
-#' subjects is `2 / 2^n`. So level 0.05 needs six subjects, and good power needs more; the result
-#' says when they are few. These two tests keep their error rate even if one subject has an effect
-#' of any size.
+#' Each fit needs two trials, or a repeated stimulus; a term that varies over trials needs more. A
+#' link from a stimulus that all subjects share must also hold in their common response. For one
+#' group or for pairs, the smallest possible p-value of `n` subjects is `2 / 2^n`. So level 0.05
+#' needs six subjects, and good power needs more; a warning says so before any fitting. These two
+#' tests keep their error rate even if one subject has an effect of any size.
 #'
 #' Two groups need four subjects in each. They are compared by Welch's t, and get the larger of two
 #' p-values. One comes from exchanging subjects between the groups, which is exact when the groups
 #' are alike. The other comes from flipping signs, which allows one group to be noisier.
 #'
-#' @section Strength:
+#' @section What is tested:
 #' A coefficient can be positive in one subject and negative in another, so the test compares
-#' strengths instead. The strength of a link is the variance that it explains in the target, as a
-#' share of the target's noise variance, when the source has its mean power. It does not depend on
-#' the channels' units. It is estimated from the product of two halves of the trials, so subjects
-#' with few trials do not get larger values.
+#' strengths instead. What it tests, and gives as the clusters' `effect`, is the variance that a
+#' link explains in the target, as a share of the target's noise, at the source's mean power. It
+#' does not depend on the channels' units. It is estimated from the product of two halves of the
+#' trials, so subjects with few trials do not get larger values.
 #'
 #' In a paired test, both conditions are measured at their average source power and noise, so a
 #' condition does not look more coupled just because its signals are larger overall. In two groups
@@ -62,11 +71,14 @@
 #' pass for a difference. Such a burst can still raise the error rate a little;
 #' `vignette("accuracy")` has the figures.
 #'
-#' @section Different orders:
-#' All fits must have the same kind of model, channels, sampling rate and time axis, but their
+#' @section Different orders and channels:
+#' All fits must have the same kind of model, sampling rate and time axis, but their
 #' orders may differ. Subjects with fewer trials tend to get lower orders, and a lower order gives a
 #' lower strength. So if the orders differ, the subjects are fitted again at the smallest order that
 #' contains them all, and the result says so. A band that no subject has is not tested.
+#'
+#' The channels may differ too. The links among those that all subjects have are tested, each given
+#' the subject's own other channels, and a note says who lacks which.
 #'
 #' @param fits List with the result of [fit_bss()], [fit_msbss()] or [msgranger()] for each subject;
 #'   or the result of [msgranger_study()], whose failed subjects are left out with a caution.
@@ -82,9 +94,10 @@
 #'   that are `"common"` to the group, or at each subject's `"own"`. Choose `"own"` if the channels'
 #'   gains differ between subjects; a stronger source then counts as a stronger link.
 #' @inheritParams regress_coupling
-#' @return An object of class `msgranger_clusters`, as from [cluster_test()]. Its table also has
-#'   `effect`: the mean strength in the cluster, less that of `reference`. With a formula, it has
-#'   the columns that [regress_coupling()] describes.
+#' @return An object of class `msgranger_clusters`, which prints its [findings()]. Their `effect` is
+#'   the mean strength, less that of `reference`; with a formula, it is as for [regress_coupling()].
+#'   [coupling()] measures any window and band, `plot(type = "strength")` draws each condition or
+#'   group with its subjects, and `as.data.frame()` gives the clusters. The result keeps the fits.
 #' @seealso [compare_conditions()], [regress_coupling()] and [baseline_test()] for one subject.
 #' @examples
 #' set.seed(1)
@@ -92,7 +105,9 @@
 #'   x <- downsample(simulate_example(n_trials = 10, strength = strength), 2)
 #'   fit_msbss(x, order = c(1, 1, 1))
 #' })
-#' group_test(fits, from = "A", to = "B")
+#' result <- group_test(fits, from = "A", to = "B")
+#' result
+#' plot(result, type = "strength")
 #'
 #' names(fits) <- paste0("s", 1:8)
 #' people <- data.frame(subject = names(fits), age = c(31, 24, 58, 40, 22, 35, 61, 45))
@@ -102,6 +117,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
                        n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                        family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30),
                        formula = NULL, data = NULL, term = NULL, power = c("common", "own")) {
+  sides <- side_names(substitute(fits), substitute(reference))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   if (is.null(formula) && inherits(reference, "formula")) {
     formula <- reference
@@ -118,24 +134,54 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     data <- data %||% given$participants[[1L]]
     design <- group_formula_design(formula, subjects, names(given$fits), data, term, given$failed)
     rows <- design_rows(design)
-    model <- common_model(subjects[unique(design$fit)], from, to, options)
-    return(regress_subjects(model, design, rows, power, given$facts))
+    used <- unique(design$fit)
+    return(with_group_size(2^(max(rows$subjects) - 1), max(rows$subjects), options, {
+      model <- common_model(subjects[used], from, to, options)
+      facts <- c(given$facts, group_checks(given$fits[used], design$subject[used]))
+      regress_subjects(model, design, rows, power, facts, options)
+    }))
   }
   lapply(given$participants, check_one_recording_each)
   others <- if (paired || !is.null(reference)) subject_fits(given$reference, "reference")
-  if (paired) others <- others[match_pairs(given$fits, given$reference)]
-  design <- group_design(length(subjects), length(others), paired, options$n_permutations)
-  model <- common_model(c(subjects, others), from, to, options)
+  order <- if (paired) match_pairs(given$fits, given$reference) else seq_along(others)
+  design <- group_design(length(subjects), length(others), paired, options$n_permutations, sides)
+  people <- subject_names(given$fits, given$reference, paired, sides)
+  with_group_size(design$distinct, length(unique(people)), options, {
+    model <- common_model(c(subjects, others[order]), from, to, options)
+    facts <- c(given$facts, group_checks(c(given$fits, given$reference[order]), people))
+    side <- rep(sides, c(length(subjects), length(others)))
+    compare_subjects(model, design, people, in_order(side), facts, options)
+  })
+}
+
+#' Test one group, pairs or two groups
+#' @param model,design The results of `common_model()` and `group_design()`.
+#' @param people,side Each fit's subject, and a factor that says which list it is from.
+#' @param facts Named strings to print.
+#' @noRd
+compare_subjects <- function(model, design, people, side, facts, options) {
   plan <- model$plan
-  plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - cluster_level, 0.5, design$df / 2)
-  alike <- !is.null(others)
+  plan$thresholds[] <- (design$df + 1) * stats::qbeta(1 - plan$cluster_level, 0.5, design$df / 2)
+  paired <- anyDuplicated(people) > 0L
+  alike <- !design$positive
   strengths <- subject_strengths(model$fits, paired, model$links, plan, model$gaps, alike)
   clusters <- run_test(model$fits, model$links, plan, list(
-    name = design$name,
+    name = design$name, floors = model$floors,
     resample = function(runner) core_group_test(strengths, design, plan, runner),
-    facts = c(model$facts, given$facts), effects = lapply(strengths, crossprod, design$weights)
+    facts = c(model$facts, facts), effects = lapply(strengths, crossprod, design$weights)
   ))
-  test_by_region(clusters, model$fits[[1L]])
+  comparison <- new_comparison(model$fits, people, model$links)
+  term <- side_term(comparison$rows, side[comparison$rows$fit])
+  if (design$positive) colnames(term$weights) <- "mean"
+  comparison$terms <- stats::setNames(list(term), if (paired) "condition" else "group")
+  with_findings(clusters, c(comparison, signed = TRUE), options)
+}
+
+#' What the two lists are called: as in the user's call, if both are plain names there
+#' @noRd
+side_names <- function(fits, reference) {
+  named <- is.name(fits) && is.name(reference) && !identical(fits, reference)
+  if (named) c(as.character(fits), as.character(reference)) else c("fits", "reference")
 }
 
 #' Refuse arguments that belong to the other kind of group test
@@ -152,72 +198,6 @@ check_group_arguments <- function(formula, lists, formulas) {
       "in one list, and their groups or conditions in `data`."
     )
   }
-}
-
-#' The position in `reference` of each subject of `fits`
-#' @noRd
-match_pairs <- function(fits, reference) {
-  if (length(fits) != length(reference)) {
-    abort(
-      "incompatible", "Paired lists must have the same subjects, but `fits` has ", length(fits),
-      " and `reference` has ", length(reference), ". Leave out those without both conditions."
-    )
-  }
-  named <- !is.null(names(fits)) && !anyDuplicated(names(fits))
-  if (!named || !any(setdiff(names(fits), "") %in% names(reference))) {
-    return(seq_along(fits))
-  }
-  positions <- match(names(fits), names(reference))
-  if (anyNA(positions)) {
-    abort(
-      "incompatible", "`reference` has no subject named ", enumerate(names(fits)[is.na(positions)]),
-      ". Give both lists the same names, or remove them with `unname()` to pair by position."
-    )
-  }
-  positions
-}
-
-#' How subjects are resampled
-#' @param n,n_other Whole numbers: the lengths of `fits` and `reference`.
-#' @return A list with the design's `name`, its `signs` and for two groups its `members` (resamples
-#'   x subjects), whether only `positive` effects count, the `df` of its t statistic, and the
-#'   `weights` that turn the subjects' values into the effect.
-#' @noRd
-group_design <- function(n, n_other, paired, count) {
-  if (n_other > 0L && !paired) {
-    members <- group_members(n, n_other, count)
-    signs <- sign_flips(n + n_other, count)
-    return(list(
-      signs = signs, members = members, positive = FALSE, df = n + n_other - 2,
-      weights = rep(c(1 / n, -1 / n_other), c(n, n_other)),
-      name = paste0(
-        "strength in `fits` (", n, " subjects) minus `reference` (", n_other, " subjects); ",
-        "cluster mass, by the larger p-value of ", count_of(nrow(members), "permutation"), " and ",
-        count_of(nrow(signs), "sign flip"), " of subjects"
-      )
-    ))
-  }
-  signs <- sign_flips(n, count)
-  list(
-    signs = signs, positive = !paired, df = n - 1, weights = rep(1 / n, n),
-    name = paste0(
-      if (paired) "strength in `fits` minus `reference`, paired" else "strength above zero",
-      " (", n, " subjects); cluster mass, by ", count_of(nrow(signs), "sign flip"), " of subjects"
-    )
-  )
-}
-
-#' Ways to pick the first group, as rows of ones and zeros; the observed one is first
-#' @noRd
-group_members <- function(n, n_other, count) {
-  total <- n + n_other
-  # Swapping two groups of one size changes nothing, so the first subject can stay where it is.
-  distinct <- choose(total, n) / if (n == n_other) 2 else 1
-  if (distinct > count) {
-    return((permutations(total, count) <= n) + 0)
-  }
-  picks <- utils::combn(total, n)[, seq_len(distinct)]
-  t(apply(picks, 2L, tabulate, total)) + 0
 }
 
 #' Each link's strength in each subject or, for pairs, the first condition's minus the second's

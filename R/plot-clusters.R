@@ -1,8 +1,15 @@
-#' Draw the significant clusters
+#' Draw a contrast, a group test or a test of bands
 #'
-#' Draws the result of [cluster_test()] or any other cluster test. For the result of [msgranger()],
-#' see [plot.msgranger_result()], which also offers these figures.
+#' Draws the result of [compare_conditions()], [regress_coupling()], [baseline_test()],
+#' [group_test()] or [cluster_test()]. The first two figures measure the trials, and so are not for
+#' the last of these.
 #'
+#' * `"frequencies"` colours the effect over time and Hz, in nats, and outlines the [findings()] as
+#'   [plot.msgranger_result()] does. Red is positive and blue is negative. A covariate's effect is
+#'   drawn for one standard deviation of it.
+#' * `"strength"` is the figure for a paper. It has a curve of strength over time for each condition
+#'   or group, with its pointwise 95% interval. Subjects are thin lines, and findings are black
+#'   bars. For pieces of rest the curves run over frequency.
 #' * `"bands"` is the figure of Cekic et al. (2018): a panel for each direction, with an overall row
 #'   and a row for each band. The statistic is shown as colour inside significant clusters only.
 #' * `"effects"` shows how large the effect of a contrast, a regression or a group test is, over
@@ -16,7 +23,7 @@
 #'   target. It stays readable for a whole cap.
 #' * `"outflow"` has a row for each source, and shows over time how many targets it drives.
 #'
-#' For [compare_conditions()], [baseline_test()] and [group_test()], the caption says what was
+#' In the figures of clusters of a contrast or a group test, the caption says what was
 #' tested, and the statistic takes the sign of its cluster's `effect`: red is positive and blue is
 #' negative. A baseline, which is not tested, is left white. For [regress_coupling()] and a
 #' group's formula, `"bands"` has a row of panels for each term.
@@ -26,15 +33,18 @@
 #' [reversal_control()] marks.
 #'
 #' @param object,x The result of a cluster test.
-#' @param type String: one of the figures above. The default is `"bands"` for up to six links,
-#'   `"grid"` for up to eight channels, `"network"` for up to twelve, and then `"matrix"`.
+#' @param type String: one of the figures above. The default is `"frequencies"` where there is one,
+#'   and otherwise `"bands"` for up to six links, `"grid"` for up to eight channels,
+#'   `"network"` for up to twelve, and then `"matrix"`.
 #' @param from,to Channel names: the links to draw. The default is all.
 #' @param band Strings: the bands to draw, as printed, such as `"overall"` or `"32-64 Hz"`. The
-#'   default is all.
+#'   default is all. For `"strength"`, two edges in Hz; the default is those of the best finding.
 #' @param window Two numbers: the first and last time to draw, in seconds. The default is all.
 #' @param events Numbers: times in seconds to mark with dashed lines. Names label them.
 #' @param term Strings: the terms of a formula to draw. The default is all, but a grid or a network
 #'   shows one, which is by default the one with the least p-value.
+#' @param by String, for `"strength"`: what gets a curve of its own, as for [coupling()]. The
+#'   default is the sides that were compared.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot, to extend with `+` or to save with [ggplot2::ggsave()]. It is drawn when it is
 #'   printed, so inside a loop or a function use `print(plot(x))`. Its text suits figures 85 to 170
@@ -47,13 +57,18 @@
 #' @name plot.msgranger_clusters
 #' @export
 autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
-                                        window = NULL, events = NULL, ..., term = NULL) {
+                                        window = NULL, events = NULL, ..., term = NULL,
+                                        by = NULL) {
   check_dots_empty(...)
-  usual <- default_plot_type(link_rows(check_clusters(object)$links, from, to))
-  if (usual == "bands" && !is.null(object[["spectrum"]])) usual <- "effects"
-  type <- check_choice(type %||% usual, c("bands", "effects", "grid", network_types), "type")
+  type <- check_choice(
+    type %||% usual_test_plot(check_clusters(object), from, to, band),
+    c("frequencies", "strength", "bands", "effects", "grid", network_types), "type"
+  )
   if (isTRUE(object[["resting"]])) check_no_times(window, events)
-  terms <- drawn_terms(object, term, single = !type %in% c("bands", "effects"))
+  terms <- drawn_terms(object, term, single = !type %in% c("frequencies", "bands", "effects"))
+  if (check_by(by, type) %in% c("frequencies", "strength")) {
+    return(plot_measured(object, type, terms, by, from, to, band, window, events))
+  }
   view <- cluster_view(object, from, to, band, window, terms)
   if (type == "effects") {
     return(plot_effects(object, view, band, events))
@@ -67,6 +82,35 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
 #' @rdname plot.msgranger_clusters
 #' @export
 plot.msgranger_clusters <- function(x, ...) autoplot(x, ...)
+
+usual_test_plot <- function(x, from, to, band) {
+  links <- link_rows(x$links, from, to)
+  usual <- default_plot_type(links)
+  if (!is.null(x[["spectrum"]])) {
+    return(if (usual == "bands") "effects" else usual)
+  }
+  few <- usual == "bands" || (usual == "grid" && length(unique(links[["term"]])) <= 1L)
+  if (is_compared(x) && few && is.null(band)) "frequencies" else usual
+}
+
+#' The figures of a contrast or a group test that are measured from its trials
+#' @noRd
+plot_measured <- function(x, type, terms, by, from, to, band, window, events) {
+  comparison <- comparison_of(x)
+  tested <- c(describe_test(x, terms), name_checks(x$facts))
+  if (type == "frequencies" && !isTRUE(x[["resting"]])) {
+    return(plot_contrast(x, terms, tested, from, to, band, window, events))
+  }
+  table <- contrast_findings(x, x$level)
+  by <- by %||% terms %||% usual_split(comparison)
+  # A finding speaks only of its own term's curves.
+  if (is_difference(comparison) && is.null(comparison$baseline)) {
+    term <- split_name(comparison, by)
+    table <- if (isTRUE(term %in% names(comparison$terms))) table[table$term == term, ]
+  }
+  figure <- plot_strength(x, table, describe_rule(x), by, from, to, band, window, events)
+  figure + labs(caption = plot_caption(tested, figure$labels$caption))
+}
 
 #' The figure that suits some links
 #' @param links Data frame with `from` and `to`.

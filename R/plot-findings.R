@@ -17,8 +17,12 @@
 #' so that what stands out is what is significant. `$map` of the result has it unfaded. A figure
 #' travels without the printed cautions, so the caption names the serious findings of [diagnose()].
 #'
+#' `type = "strength"` draws the strength in a `band` of Hz over time, with its interval, and with a
+#' curve for each condition if you add `by = "condition"`. A result with a `baseline` is drawn as
+#' [plot.msgranger_clusters()] draws a contrast.
+#'
 #' @param object,x The result of [msgranger()].
-#' @param ... `type`, and `from`, `to`, `band`, `window` and `events` as for
+#' @param ... `type`, and `from`, `to`, `band`, `window`, `events` and `by` as for
 #'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above, and the default for up
 #'   to eight channels. For more, `"network"` has an arrow for each link with a finding, `"matrix"`
 #'   colours a table of sources by targets with the findings' mean strength over `window`, and
@@ -41,31 +45,42 @@ autoplot.msgranger_result <- function(object, ...) plot_result(object, ...)
 plot.msgranger_result <- function(x, ...) autoplot(x, ...)
 
 plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
-                        window = NULL, events = NULL, ...) {
+                        window = NULL, events = NULL, ..., by = NULL) {
   check_dots_empty(...)
   clusters <- unwrap(object, "clusters")
+  if (!is.null(object[["change"]])) {
+    return(autoplot(object$change, type, from, to, band, window, events, by = by))
+  }
   mapped <- !is.null(object[["map"]])
   of_findings <- mapped && !is.character(band)
   type <- type %||% result_plot_type(link_rows(clusters$links, from, to), of_findings)
-  type <- check_choice(type, c("frequencies", "bands", "grid", network_types))
-  figure <- if (type %in% network_types && of_findings) {
+  type <- check_choice(type, c("frequencies", "strength", "bands", "grid", network_types))
+  figure <- if (check_by(by, type) == "strength") {
+    rule <- describe_rule(clusters)
+    plot_strength(object, findings(object), rule, by, from, to, band, window, events)
+  } else if (type %in% network_types && of_findings) {
     plot_links(finding_view(object, from, to, band, window), type, events)
   } else if (type != "frequencies") {
     autoplot(clusters, type, from, to, band, window, events)
-  } else if (!mapped) {
-    abort("format", "This result was saved before frequencies were tested. update() tests them.")
-  } else if (!is.null(band)) {
-    abort_argument("band", "NULL for the figure over frequencies", band)
-  } else if (is_resting(object$fit$epochs)) {
-    check_no_times(window, events)
-    plot_rest(object, from, to)
   } else {
-    plot_findings(object, from, to, window, events)
+    plot_frequencies(object, from, to, band, window, events)
   }
   serious <- diagnosis_overview(object$diagnosis, "serious")
   figure + labs(caption = plot_caption(
     figure$labels$caption, if (length(serious) > 0L) paste0("Checks that failed: ", serious, ".")
   ))
+}
+
+plot_frequencies <- function(result, from, to, band, window, events) {
+  if (is.null(result[["map"]])) {
+    abort("format", "This result was saved before frequencies were tested. update() tests them.")
+  }
+  if (!is.null(band)) abort_argument("band", "NULL for the figure over frequencies", band)
+  if (is_resting(result$fit$epochs)) {
+    check_no_times(window, events)
+    return(plot_rest(result, from, to))
+  }
+  plot_findings(result, from, to, window, events)
 }
 
 result_plot_type <- function(links, of_findings) {
@@ -81,32 +96,8 @@ plot_findings <- function(result, from, to, window, events) {
   map <- result$map
   links <- result$clusters$links
   links <- link_rows(cbind(links, slice = map[["slices"]] %||% seq_len(nrow(links))), from, to)
-  time <- result$fit$time[window_samples(result$fit$time, window)]
-  ends <- range(time) + c(-0.5, 0.5) * time_step(result$fit)
-  limits <- range(map$hz) * 2^(c(-1, 1) / 8)
-  boxes <- finding_boxes(findings(result), links, ends, limits)
-  many <- nrow(links) > 6L
-  cells <- fade_cells(strength_cells(map, links, ends), boxes)
-  ggplot(cells) +
-    ggplot2::geom_rect(
-      box_aes(fill = .data$faded, colour = ggplot2::after_scale(.data$fill)), # hides the seams
-      linewidth = 0.15
-    ) +
-    strength_fill(cells, boxes) +
-    (if (many) untested_panels(links, ends, limits)) +
-    finding_layers(boxes, result$fit$time[1L], if (many) 0.6 else 1) +
-    (if (!many) quiet_labels(links[!links$link %in% boxes$link, ], ends, limits)) +
-    ggplot2::scale_y_log10(
-      breaks = hz_breaks(limits, if (many) 3L else 6L), labels = short_number, expand = c(0, 0)
-    ) +
-    time_axis(events, time) +
-    ggplot2::coord_cartesian(ylim = limits) +
-    theme_msgranger() +
-    (if (many) link_grid(crowded = FALSE, bordered = TRUE) else facet_links(nrow(links))) +
-    labs(
-      y = "Frequency (Hz)", fill = "Granger causality (nats)",
-      caption = plot_caption(describe_boxes(boxes, result$clusters))
-    )
+  view <- map_view(map, findings(result), links, result$fit, window)
+  draw_map(view, events) + labs(caption = plot_caption(describe_boxes(view$boxes, result$clusters)))
 }
 
 #' The findings in the form of `cluster_view()`
@@ -137,137 +128,4 @@ finding_view <- function(result, from, to, band, window) {
     strength = rep(pmax(table$strength, 0, na.rm = TRUE), lengths(times))
   )
   replace_fields(view, cells = cells[!is.na(cells$link), ], noun = "finding")
-}
-
-box_aes <- function(...) {
-  aes(xmin = .data$start, xmax = .data$end, ymin = .data$low_hz, ymax = .data$high_hz, ...)
-}
-
-#' A row for each cell of the links' maps that has data, cut to the times between `ends`
-#' @noRd
-strength_cells <- function(map, links, ends) {
-  edges <- pmin(pmax(map$time_edges, ends[1L]), ends[2L])
-  at <- expand.grid(
-    time = which(diff(edges) > 0), hz = seq_along(map$hz), link = seq_len(nrow(links))
-  )
-  place <- cbind(at$time, at$hz, links$slice[at$link])
-  cells <- data.frame(
-    from = links$from[at$link], to = links$to[at$link], start = edges[at$time],
-    end = edges[at$time + 1L], low_hz = map$hz[at$hz] * 2^(-1 / 8),
-    high_hz = map$hz[at$hz] * 2^(1 / 8),
-    link = links$link[at$link], strength = map$strength[place],
-    error = map[["error"]][place] %||% numeric(nrow(at))
-  )
-  cells[!is.na(cells$strength), ]
-}
-
-#' The findings that are in view, with their `onset`; one without frequencies spans them all
-#' @noRd
-finding_boxes <- function(table, links, ends, limits) {
-  row <- match_links(table, links)
-  table[c("from", "to", "link")] <- links[row, c("from", "to", "link")]
-  table <- table[!is.na(row) & table$end >= ends[1L] & table$start <= ends[2L], ]
-  table$onset <- replace(table$start, table$start < ends[1L], NA)
-  table$start <- pmax(table$start, ends[1L])
-  table$end <- pmin(table$end, ends[2L])
-  table$low_hz <- pmax(table$low_hz, limits[1L] * 1.03, na.rm = TRUE)
-  table$high_hz <- pmin(table$high_hz, limits[2L] / 1.03, na.rm = TRUE)
-  table
-}
-
-#' Say of each cell whether it is `inside` a finding, and give it its `faded` strength
-#'
-#' A cell fades as its strength falls from two standard errors to none. Outside the findings even a
-#' clear one stays pale, since it is not significant once all that was searched is allowed for.
-#' @param cells,boxes The results of `strength_cells()` and `finding_boxes()`.
-#' @noRd
-fade_cells <- function(cells, boxes) {
-  cells$inside <- logical(nrow(cells))
-  hz <- sqrt(cells$low_hz * cells$high_hz)
-  for (i in seq_len(nrow(boxes))) {
-    own <- which(cells$link == boxes$link[i])
-    inside <- cells$end[own] > boxes$start[i] & cells$start[own] < boxes$end[i] &
-      hz[own] >= boxes$low_hz[i] / 2^(1 / 16) & hz[own] <= boxes$high_hz[i] * 2^(1 / 16)
-    cells$inside[own[inside]] <- TRUE
-  }
-  clear <- pmin(gaps_to_zero(cells$strength / cells$error) / 2, 1)
-  cells$faded <- cells$strength * ifelse(cells$inside, clear, 0.05 * clear^4)
-  cells
-}
-
-#' Light to dark, so that it reads in grey. The root lets a weak finding show beside a strong one.
-#' @param cells,boxes The results of `fade_cells()` and `finding_boxes()`.
-#' @noRd
-strength_fill <- function(cells, boxes) {
-  top <- if (any(cells$inside)) {
-    max(stats::quantile(cells$strength[cells$inside], 0.95), boxes$strength, 1e-3, na.rm = TRUE)
-  } else {
-    2 * max(cells$strength, 1e-3)
-  }
-  ggplot2::scale_fill_gradientn(
-    colours = c("#FFFFFF", "#FEE391", "#FE9929", "#CC4C02", "#7F2704"), limits = c(0, top),
-    values = (0:4 / 4)^2, oob = function(x, range) pmin(x, range[2L]),
-    breaks = pretty(c(0, top), 2L), labels = short_number
-  )
-}
-
-#' The findings' outlines, black on white so that they show on any colour, and their onsets
-#' @param first Number: the first time that was tested. An effect that starts there has no onset.
-#' @param size Number that scales the marks.
-#' @noRd
-finding_layers <- function(boxes, first, size) {
-  boxes <- boxes[order(boxes$leads), ]
-  unclear <- boxes$leads %in% FALSE
-  dashes <- ifelse(boxes$verdict %in% "lagged", "83", "33")
-  outline <- function(colour, width) {
-    ggplot2::geom_rect(
-      box_aes(), boxes,
-      fill = NA, colour = colour, linewidth = size * width * ifelse(unclear, 0.85, 1.3),
-      linetype = ifelse(unclear & colour == "black", dashes, "solid")
-    )
-  }
-  begun <- boxes[which(boxes$onset > first), ]
-  list(
-    outline("white", 1), outline("black", 0.35),
-    ggplot2::geom_linerange(
-      aes(.data$onset, ymin = .data$low_hz, ymax = .data$high_hz), begun, linewidth = size
-    ),
-    ggplot2::geom_point(
-      aes(.data$onset, .data$peak_hz), begun[!is.na(begun$peak_hz), ],
-      shape = 21L, fill = "black", colour = "white", size = size * 2.2
-    )
-  )
-}
-
-#' Grey for the panels of a matrix that hold no link, lest they pass for links without an effect
-#' @noRd
-untested_panels <- function(links, ends, limits) {
-  panels <- expand.grid(from = unique(links$from), to = unique(links$to))
-  panels <- panels[is.na(match_links(panels, links)), ]
-  if (nrow(panels) > 0L) {
-    ggplot2::geom_rect(
-      data = panels, xmin = ends[1L], xmax = ends[2L], ymin = -Inf, ymax = Inf, fill = "grey90"
-    )
-  }
-}
-
-quiet_labels <- function(links, ends, limits) {
-  if (nrow(links) > 0L) {
-    ggplot2::geom_text(
-      data = links, x = mean(ends), y = log10(limits[2L]), label = "nothing significant",
-      vjust = 1.6, size = 2.6, colour = "grey20"
-    )
-  }
-}
-
-describe_boxes <- function(boxes, clusters) {
-  c(
-    if (nrow(boxes) > 0L) "Boxes: findings that are" else "Nothing here is",
-    describe_rule(clusters),
-    describe_lines(boxes$leads[!boxes$verdict %in% "lagged"], "Solid:", "Short dashes:"),
-    if ("lagged" %in% boxes$verdict) "Long dashes: a lag whose direction is not clear.",
-    if (nrow(boxes) > 0L) "A thick edge is a start, and a dot a peak frequency.",
-    if (!is.null(clusters[["limits"]])) paste0("Tested in ", describe_bands(clusters), " only."),
-    "Colour fades where the evidence is weak, and outside the boxes."
-  )
 }

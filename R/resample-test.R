@@ -76,6 +76,7 @@ describe_plan <- function(plan) {
 #'   * `name`, a string that says what is tested and how it is resampled;
 #'   * `resample(runner)`, which gives the core's evidence for each link;
 #'   * `facts`, named strings to print, if any;
+#'   * `floors`, a table of links with the least `p_value` that each can have, if any;
 #'   * `effects`, for a difference: a vector for each link, laid out as a row of `link_strengths()`;
 #'   * `courses`, if the result is to keep other effects than those; see `keep_effects()`.
 #' @param scored What `resample` gives, for a caller that needs it too.
@@ -86,7 +87,7 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
   facts <- c(
     Test = paste0(test$name, "; ", describe_conditioning(fit)), test$facts,
     Model = if (!is.null(test$effects)) paste("order", describe_order(fit$order)),
-    Repairs = if (!is.null(test$effects)) describe_compared_repairs(fits),
+    Repairs = if (!is.null(test$effects) && length(fits) == 1L) describe_repairs(fit),
     Clusters = describe_plan(plan),
     Note = describe_kept_response(fit),
     Note = if (length(unconverged) > 0L) {
@@ -96,6 +97,10 @@ run_test <- function(fits, links, plan, test, scored = resample_test(fits[[1L]],
   )
   family <- link_families(name_regions(links, fit), plan$family)
   clusters <- new_clusters(scored, links, fit$time, plan, facts, family)
+  if (!is.null(test[["floors"]])) {
+    floors <- test$floors$p_value[match_links(clusters$table, test$floors)]
+    clusters$table$p_value <- pmax(clusters$table$p_value, floors)
+  }
   if (!is.null(test$effects)) {
     clusters$table$effect <- cluster_means(clusters, test$effects, which.min(plan$time_scales))
     clusters <- keep_effects(clusters, test$courses %||% test$effects, plan)
@@ -142,16 +147,11 @@ cluster_cells <- function(clusters, scale) {
   }, match_links(table, clusters$links), test, table$start, table$end)
 }
 
-#' The repairs behind a contrast, in words; for a group, in how many fits there were any
+#' What was done to a fit's data, without the numbers of the trials, which `repairs()` gives
 #' @noRd
-describe_compared_repairs <- function(fits) {
-  steps <- lapply(fits, function(fit) c(fit$epochs[["repairs"]], fit[["cleaned"]]$steps))
-  repaired <- sum(lengths(steps) > 0L)
-  if (repaired > 0L && length(fits) > 2L) {
-    paste("made in", repaired, "of", length(fits), "fits; the summary() of each fit lists them")
-  } else if (repaired > 0L) {
-    paste(unique(unlist(steps)), collapse = "; ")
-  }
+describe_repairs <- function(fit) {
+  steps <- c(fit$epochs[["repairs"]], fit[["cleaned"]]$steps)
+  if (length(steps) > 0L) paste(sub(", in trials? [0-9][^\"]*$", "", steps), collapse = "; ")
 }
 
 #' Whether something may have happened in a recording to which both channels respond

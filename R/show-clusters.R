@@ -40,6 +40,8 @@ new_clusters <- function(scored, links, time, plan, facts,
     "clusters"
   )
   clusters$limits <- plan$limits
+  # With fewer resamples than were asked for, all that exist were used.
+  if (clusters$n_permutations >= plan$n_permutations) clusters$resamples <- clusters$n_permutations
   clusters$resting <- plan$resting
   note_few_permutations(clusters)
 }
@@ -96,30 +98,6 @@ significant_clusters <- function(x) x$table[x$table$p_value <= x$level, , drop =
 #' @export
 as.data.frame.msgranger_clusters <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint
   check_clusters(x)$table
-}
-
-#' @export
-print.msgranger_clusters <- function(x, ...) {
-  shown <- significant_clusters(check_clusters(x))
-  printed <- c(
-    "Test", "Regions", "Family", "Note", "Caution", "Reversal", if (nrow(shown) > 0L) "Effect"
-  )
-  cat_facts(x$facts[names(x$facts) %in% printed])
-  if (nrow(shown) > 0L) {
-    resting <- isTRUE(x[["resting"]])
-    cat_wrapped(
-      nrow(shown), " of ", count_of(nrow(x$table), "cluster"), " significant at level ", x$level,
-      if (!resting) " (times in seconds)", ":"
-    )
-    print_rows(shown[!names(shown) %in% c("time_scale", if (resting) c("start", "end", "mass"))])
-  } else {
-    cat_wrapped(
-      "No cluster is significant at level ", x$level,
-      if (nrow(x$table) > 0L) paste("; the least p-value is", short_number(min(x$table$p_value))),
-      "."
-    )
-  }
-  invisible(x)
 }
 
 #' @rdname cluster_test

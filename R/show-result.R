@@ -2,7 +2,11 @@
 
 #' @export
 print.msgranger_result <- function(x, ...) {
-  shown <- cat_findings(check_result(x))
+  if (!is.null(check_result(x)[["change"]])) {
+    cat_contrast(x$change, describe_later_leads(x))
+    return(invisible(x))
+  }
+  shown <- cat_findings(x)
   found <- nrow(findings(x)) > 0L
   facts <- x$clusters$facts
   cat("\n")
@@ -32,6 +36,7 @@ summary.msgranger_result <- function(object, ...) {
     Conditions = describe_conditions(object$fit),
     if (!is.null(object$selection)) selection_facts(object$selection),
     Caution = describe_short_memory(object$selection), estimation_facts(object$fit),
+    Baseline = object[["change"]]$facts[["Test"]],
     Searched = describe_search(object), cluster_facts(object$clusters),
     frequency_facts(object[["map"]]), lead_summary(object[["leads"]]),
     Permutations = describe_permutations(object), diagnosis_overview(object$diagnosis),
@@ -39,6 +44,20 @@ summary.msgranger_result <- function(object, ...) {
     Findings = count_findings(object)
   )
   new_summary(facts, significant_clusters(object$clusters))
+}
+
+#' The leads that begin after a result's baseline, in words; `NULL` if there are none
+#' @noRd
+describe_later_leads <- function(result) {
+  leads <- judge_effects(result$effects, result$clusters$level)
+  leads <- leads[leads$leads %in% TRUE & leads$start > result$change$baseline[2L], ]
+  leads <- utils::head(leads[order(leads$start), ], most_printed[["lagged"]])
+  if (nrow(leads) > 0L) {
+    c(
+      "These leads begin after the baseline, but are tested against no lead and not against it:",
+      vapply(seq_len(nrow(leads)), function(i) describe_finding(leads[i, ], result, FALSE), "")
+    )
+  }
 }
 
 #' What a reader of some findings must know, as named facts
@@ -70,10 +89,6 @@ finding_notes <- function(result, table) {
   )
 }
 
-# A lead uses neither the model nor its residuals, and mixing cannot make one. So only these checks,
-# which are of the data, bear on it.
-checks_of_data <- c("outlying trials", "line noise", "filters", "consistency")
-
 #' The serious checks that bear on some findings, or on there being none, as named facts
 #' @param found Flag: whether there is any finding.
 #' @noRd
@@ -92,13 +107,6 @@ check_cautions <- function(diagnosis, table, found) {
 #' @noRd
 lead_summary <- function(leads) {
   if (!is.null(leads)) c(`Lead test` = paste(leads$facts[c("Test", "Family")], collapse = "; "))
-}
-
-#' The repairs that were made, without the numbers of the trials, which `summary()` gives
-#' @noRd
-describe_repairs <- function(fit) {
-  steps <- c(fit$epochs[["repairs"]], fit[["cleaned"]]$steps)
-  if (length(steps) > 0L) paste(sub(", in trials? [0-9][^\"]*$", "", steps), collapse = "; ")
 }
 
 #' Say so if the search would have taken a larger order

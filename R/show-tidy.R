@@ -15,9 +15,9 @@ generics::glance
 #' `tidy(x, "findings")` gives its [findings()], which are what to report.
 #'
 #' @param x A result of this package.
-#' @param what String, for a whole analysis or a study: `"findings"`; or `"clusters"` for those of
-#'   its test of bands, whose p-values are corrected for that test alone. `glance()` describes that
-#'   test too, except for `n_findings`.
+#' @param what String, for a whole analysis, a test or a study: `"findings"`; or `"clusters"` for
+#'   those of its test of bands, whose p-values are corrected for that test alone. `glance()`
+#'   describes that test too, except for `n_findings`.
 #' @param ... Not used.
 #' @return A data frame.
 #' @examples
@@ -34,6 +34,8 @@ tidy_table <- function(x, ...) {
     p_value = "p.value", sd = "std.error", lower = "conf.low", upper = "conf.high",
     strength_low = "conf.low", strength_high = "conf.high"
   )
+  # The interval of a contrast is that of its effect.
+  if (!is.null(table[["effect_low"]])) names(broom) <- sub("^strength", "effect", names(broom))
   renamed <- names(table) %in% names(broom)
   names(table)[renamed] <- broom[names(table)[renamed]]
   table
@@ -53,7 +55,9 @@ tidy.msgranger_granger <- tidy_table
 
 #' @rdname msgranger_tidiers
 #' @export
-tidy.msgranger_clusters <- tidy_table
+tidy.msgranger_clusters <- function(x, what = c("clusters", "findings"), ...) {
+  tidy_table(if (check_choice(what, c("clusters", "findings")) == "findings") findings(x) else x)
+}
 
 #' @rdname msgranger_tidiers
 #' @export
@@ -61,9 +65,7 @@ tidy.msgranger_leads <- tidy_table
 
 #' @rdname msgranger_tidiers
 #' @export
-tidy.msgranger_result <- function(x, what = c("clusters", "findings"), ...) {
-  tidy_table(if (check_choice(what, c("clusters", "findings")) == "findings") findings(x) else x)
-}
+tidy.msgranger_result <- tidy.msgranger_clusters
 
 #' @rdname msgranger_tidiers
 #' @export

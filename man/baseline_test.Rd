@@ -29,14 +29,13 @@ every ordered pair.}
 \item{n_permutations, cluster_level, level, family, bands, time_scales}{As for \code{\link[=cluster_test]{cluster_test()}}.}
 }
 \value{
-An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has
-\code{effect}, which is positive where the link is stronger than in the baseline, and \verb{$baseline}
-has the first and last time of the window as it was used.
+As from \code{\link[=compare_conditions]{compare_conditions()}}. An \code{effect} is positive where the link is stronger than
+in the baseline, and \verb{$baseline} has the first and last time of the window as it was used.
 }
 \description{
-Finds stretches of time in which the coefficients of a link differ from their level in a baseline
-window, overall and in each band, with p-values corrected as in \code{\link[=cluster_test]{cluster_test()}}. That test asks
-whether there is any coupling; this one allows a constant coupling of any size.
+What did the stimulus change? This test finds when, at which frequencies and by how much a link
+differs from its level in a baseline window. It allows a constant coupling of any size.
+\code{msgranger(x, baseline = )} runs it for you.
 }
 \details{
 Trials are resampled as in \code{\link[=compare_conditions]{compare_conditions()}}. Each carries its share of the error of the
@@ -51,17 +50,22 @@ If the coupling changes within the baseline, its level there is an average. A fi
 causal spreads a response back into the baseline, so end the window early enough.
 }
 
-\section{The effect}{
+\section{Reading the result}{
 
-The \emph{strength} of a link is the variance that its coefficients explain in the target, as a share
-of the target's noise variance, at the source's mean power. For weak coupling it is close to
-Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
-coefficients from two halves of the trials, so few trials do not inflate it, and it can be
-negative.
+The test asks whether the link's coefficients differ, overall or in a band, and its p-values are
+corrected as in \code{\link[=cluster_test]{cluster_test()}}. Each finding has the p-value of one such cluster. Its times,
+its frequencies and its \code{effect} are then estimated from the signals. The effect is the change of
+Granger causality there, in the nats of \code{\link[=findings]{findings()}} and \code{\link[=coupling]{coupling()}}. It is exaggerated in a
+finding that is barely significant.
 
-The column \code{effect} is a difference of strengths, averaged over the cluster. It describes the
-cluster and is not what is tested: a coupling that changes its sign or lag but not its strength
-gives a cluster with an effect near zero. Picking significant clusters exaggerates it.
+A coupling can change its sign or its lag, and keep its strength. Such a finding has the times of
+its cluster, no particular frequency, and an interval that holds zero.
+
+The verdict is \code{"leads"} if \code{\link[=lead_test]{lead_test()}} of all the trials finds that the source leads at those
+times and frequencies. Otherwise what changed may be the mixing of the channels.
+
+The table of clusters has an \code{effect} too, which is that of the test: the change of the variance
+that the coefficients explain, as a share of the target's noise, at the source's mean power.
 }
 
 \examples{

@@ -24,7 +24,8 @@ compare_conditions(
   mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
   prepare = TRUE,
-  regions = NULL
+  regions = NULL,
+  match_power = FALSE
 )
 }
 \arguments{
@@ -63,16 +64,20 @@ on. \link{msgranger_preparation} names them, and \code{\link[=repairs]{repairs()
 \code{list(A = c("a1", "a2"), B = "b1")}. Links, \code{from} and \code{to} then refer to these regions. Use it
 when several contacts record one source, since they would hide each other's links.
 \code{vignette("many-channels")} says how a region is analysed.}
+
+\item{match_power}{\code{TRUE} to test only trials that are matched in the power of every source in
+\code{from}, or the names of the channels to match.}
 }
 \value{
-An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has
-\code{effect}, which is positive where the link is stronger in the first condition. \verb{$fits} has the
-fit of each condition, and \verb{$fit} that of both.
+An object of class \code{msgranger_clusters}. It prints its \code{\link[=findings]{findings()}}, whose \code{effect} is
+positive where the link is stronger in the first condition. \code{\link[=coupling]{coupling()}} measures any window
+and band, \link[=plot.msgranger_clusters]{plot()} draws the difference or each condition, and
+\code{as.data.frame()} gives the clusters. \verb{$fits} has the fit of each condition, and \verb{$fit} that of
+both.
 }
 \description{
-Finds stretches of time in which the coefficients of a link differ between two conditions,
-overall and in each band, with p-values corrected as in \code{\link[=cluster_test]{cluster_test()}}. That one condition has
-a significant cluster and the other has none does not show a difference; this test does.
+Finds when, at which frequencies and by how much a link differs between two conditions. That one
+condition has a finding and the other has none does not show a difference; this test does.
 }
 \details{
 It is \code{\link[=regress_coupling]{regress_coupling()}} with one factor of two levels. Each condition has its own evoked
@@ -82,17 +87,22 @@ allows the conditions to differ in trial count, noise level and source power. Ea
 needs 6 trials, and there is a warning below 10. A time at which one condition has no data is
 left out of both.
 }
-\section{The effect}{
+\section{Reading the result}{
 
-The \emph{strength} of a link is the variance that its coefficients explain in the target, as a share
-of the target's noise variance, at the source's mean power. For weak coupling it is close to
-Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
-coefficients from two halves of the trials, so few trials do not inflate it, and it can be
-negative.
+The test asks whether the link's coefficients differ, overall or in a band, and its p-values are
+corrected as in \code{\link[=cluster_test]{cluster_test()}}. Each finding has the p-value of one such cluster. Its times,
+its frequencies and its \code{effect} are then estimated from the signals. The effect is the change of
+Granger causality there, in the nats of \code{\link[=findings]{findings()}} and \code{\link[=coupling]{coupling()}}. It is exaggerated in a
+finding that is barely significant.
 
-The column \code{effect} is a difference of strengths, averaged over the cluster. It describes the
-cluster and is not what is tested: a coupling that changes its sign or lag but not its strength
-gives a cluster with an effect near zero. Picking significant clusters exaggerates it.
+A coupling can change its sign or its lag, and keep its strength. Such a finding has the times of
+its cluster, no particular frequency, and an interval that holds zero.
+
+The verdict is \code{"leads"} if \code{\link[=lead_test]{lead_test()}} of all the trials finds that the source leads at those
+times and frequencies. Otherwise what changed may be the mixing of the channels.
+
+The table of clusters has an \code{effect} too, which is that of the test: the change of the variance
+that the coefficients explain, as a share of the target's noise, at the source's mean power.
 }
 
 \section{Where the test is not valid}{
@@ -103,6 +113,15 @@ a change of power can pass for one of coupling. The result has a caution if the 
 follows what is tested. Trials must be independent, so conditions that were recorded in separate
 blocks also differ by any drift. The conclusion holds for this recording; for a population, use
 \code{\link[=group_test]{group_test()}}.
+}
+
+\section{Matching in power}{
+
+If the source is stronger in one condition, give \code{from} and \code{match_power = TRUE}. Each trial is
+then paired with one of the other condition in which the source has the same power, at the times
+at which the conditions differ in it. Trials without a partner are left out, which costs power.
+This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
+error says so: such data cannot tell a change of coupling from one of power.
 }
 
 \examples{

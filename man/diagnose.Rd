@@ -45,7 +45,7 @@ size of the effect, \code{value}; where chance could produce it, it must also be
 corrected over the channels, pairs or trials.\tabular{llll}{
    \code{check} \tab \code{value} \tab Minor from \tab Serious from \cr
    whiteness \tab share of a residual's variance that 20 lags of one residual explain \tab 0.02 \tab 0.3 \cr
-   stability \tab share of up to 100 times with a root beyond 1.005 \tab 0.05 \tab 0.2 \cr
+   stability \tab share of up to 100 times with a root beyond 1.005 \tab 0.05 \tab  \cr
    convergence \tab share of the equations or pairs that have not converged \tab  \tab any \cr
    outlying trials \tab a trial's noise SD over the median trial's, or the inverse \tab 2 \tab 5 \cr
    trial offsets \tab variance of the trials' mean residuals over what chance gives \tab 2 \tab 3 \cr
@@ -57,6 +57,8 @@ corrected over the channels, pairs or trials.\tabular{llll}{
 }
 
 
+A check is serious only where the findings become less reliable. Unstable times spoil only the
+model's spectra, and a loud trial counts for little, so only a quiet trial can be serious.
 Whiteness is serious from 0.1 in a model of up to three terms, which may simply be too short.
 
 Low-pass filters that differ between the channels are serious from a \code{value} of 1.4. So, whatever

@@ -103,16 +103,17 @@ They have no \code{begun_by}. See \code{\link[=vb_control]{vb_control()}} for wh
 
 \section{Contrasts and groups}{
 
-\code{\link[=cluster_test]{cluster_test()}}, \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}} test bands. Their
-significant clusters are joined where they overlap in time and their bands touch. A row then has
-the times of its strongest cluster, which the smoothing widens, and the outer edges of its bands.
-It has no \code{begun_by}, \code{peak_hz} or \code{delay}. Its \code{strength} is the test's \code{effect}, if there is
-one, and so is negative where the coupling is weaker than in the reference. For
-\code{\link[=regress_coupling]{regress_coupling()}} and a group's formula, the table begins with the \code{term}. It ends with the
-\code{contrast} that the change of strength is for, and the \code{mean_strength} to compare it with.
+The findings of \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=regress_coupling]{regress_coupling()}}, \code{\link[=baseline_test]{baseline_test()}}, \code{\link[=group_test]{group_test()}}
+and \code{msgranger(baseline = )} have further columns. \code{effect} is the change of strength in the
+row's times and frequencies, with a 95\% interval from \code{effect_low} to \code{effect_high}; \code{term} and
+\code{contrast} say what it is a change with. For one group it is the strength itself. \code{strength} is
+the mean over all that was compared. \code{p_value} is for the effect, and the verdict says whether
+\code{from} leads there in all the trials or subjects together; it does not say that the lead changed.
+These rows have no \code{begun_by}, \code{delay}, \code{sign} or \code{p_lag}.
 
-\strong{To say at which frequencies a difference lies, give these tests \code{bands} in Hz.} The model's
-own bands are those of its coefficients, and a rhythm can show in one that does not hold it.
+\code{\link[=cluster_test]{cluster_test()}} keeps no signals, and nor does a contrast that an earlier version saved. Their
+significant clusters are joined where they touch. A row then has the times of its strongest
+cluster, the outer edges of its bands, and the cluster's \code{effect}, if any, as its \code{strength}.
 }
 
 \section{Rest}{

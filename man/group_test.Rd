@@ -49,9 +49,10 @@ that are \code{"common"} to the group, or at each subject's \code{"own"}. Choose
 gains differ between subjects; a stronger source then counts as a stronger link.}
 }
 \value{
-An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}. Its table also has
-\code{effect}: the mean strength in the cluster, less that of \code{reference}. With a formula, it has
-the columns that \code{\link[=regress_coupling]{regress_coupling()}} describes.
+An object of class \code{msgranger_clusters}, which prints its \code{\link[=findings]{findings()}}. Their \code{effect} is
+the mean strength, less that of \code{reference}; with a formula, it is as for \code{\link[=regress_coupling]{regress_coupling()}}.
+\code{\link[=coupling]{coupling()}} measures any window and band, \code{plot(type = "strength")} draws each condition or
+group with its subjects, and \code{as.data.frame()} gives the clusters. The result keeps the fits.
 }
 \description{
 Is there coupling in the population that your subjects come from? Is it stronger in one
@@ -69,10 +70,19 @@ a list.
 
 
 Each subject gives one strength for each time and band, and counts once however many trials they
-have; that is, subjects are random effects. The test compares the mean strength. Its result is a
-table of clusters, with p-values that are corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any
-fit has no data is left out of all.
+have; that is, subjects are random effects. The test compares the mean strength, with p-values
+that are corrected as in \code{\link[=cluster_test]{cluster_test()}}. A time at which any fit has no data is left out of
+all.
 }
+\section{Reading the result}{
+
+Each finding has the p-value of a significant cluster. Its times, its frequencies and its
+\code{effect} are then estimated from the subjects' signals, in the nats of \code{\link[=findings]{findings()}}, with an
+interval for the population. Its verdict is \code{"leads"} if \code{\link[=lead_test]{lead_test()}} of all the subjects finds
+that the source leads there. That test runs only on the pairs that have a finding, so it costs
+them no power. The print-out also says in which subjects a check failed or a repair was made.
+}
+
 \section{Formulas}{
 
 A \code{formula} asks whether the strength depends on each of its terms, adjusted for the others. It
@@ -81,8 +91,9 @@ group, or of the trials' \code{metadata} and \code{condition}, such as a reactio
 \code{~ load * cue + rt + age} can hold a design within subjects, a covariate of trials and one of
 subjects.
 
-The rows of \code{data} are matched to the names of \code{fits}, by whichever column holds those names, or
-by row names. A subject who is in only one of them gives an error. If a subject has several fits,
+The rows of \code{data} are matched to the names of \code{fits}, by its column \code{subject} (or
+\code{participant_id}, or \code{id}). Without one, any column that holds those names will do, as will row
+names. A subject who is in only one of them gives an error. If a subject has several fits,
 as from two visits, give \code{data} a row for each, and name the person in a column \code{subject} or with
 \code{(1 | person)} in the formula.
 
@@ -94,23 +105,24 @@ A level needs four subjects, and a formula needs five more than it has slopes be
 
 \section{How many subjects}{
 
-Each fit needs 6 trials. For one group or for pairs, the smallest possible p-value of \code{n}
-subjects is \code{2 / 2^n}. So level 0.05 needs six subjects, and good power needs more; the result
-says when they are few. These two tests keep their error rate even if one subject has an effect
-of any size.
+Each fit needs two trials, or a repeated stimulus; a term that varies over trials needs more. A
+link from a stimulus that all subjects share must also hold in their common response. For one
+group or for pairs, the smallest possible p-value of \code{n} subjects is \code{2 / 2^n}. So level 0.05
+needs six subjects, and good power needs more; a warning says so before any fitting. These two
+tests keep their error rate even if one subject has an effect of any size.
 
 Two groups need four subjects in each. They are compared by Welch's t, and get the larger of two
 p-values. One comes from exchanging subjects between the groups, which is exact when the groups
 are alike. The other comes from flipping signs, which allows one group to be noisier.
 }
 
-\section{Strength}{
+\section{What is tested}{
 
 A coefficient can be positive in one subject and negative in another, so the test compares
-strengths instead. The strength of a link is the variance that it explains in the target, as a
-share of the target's noise variance, when the source has its mean power. It does not depend on
-the channels' units. It is estimated from the product of two halves of the trials, so subjects
-with few trials do not get larger values.
+strengths instead. What it tests, and gives as the clusters' \code{effect}, is the variance that a
+link explains in the target, as a share of the target's noise, at the source's mean power. It
+does not depend on the channels' units. It is estimated from the product of two halves of the
+trials, so subjects with few trials do not get larger values.
 
 In a paired test, both conditions are measured at their average source power and noise, so a
 condition does not look more coupled just because its signals are larger overall. In two groups
@@ -125,12 +137,15 @@ pass for a difference. Such a burst can still raise the error rate a little;
 \code{vignette("accuracy")} has the figures.
 }
 
-\section{Different orders}{
+\section{Different orders and channels}{
 
-All fits must have the same kind of model, channels, sampling rate and time axis, but their
+All fits must have the same kind of model, sampling rate and time axis, but their
 orders may differ. Subjects with fewer trials tend to get lower orders, and a lower order gives a
 lower strength. So if the orders differ, the subjects are fitted again at the smallest order that
 contains them all, and the result says so. A band that no subject has is not tested.
+
+The channels may differ too. The links among those that all subjects have are tested, each given
+the subject's own other channels, and a note says who lacks which.
 }
 
 \examples{
@@ -139,7 +154,9 @@ fits <- lapply(c(0.4, -0.3, 0.5, -0.4, 0.3, 0.4, -0.5, 0.4), function(strength) 
   x <- downsample(simulate_example(n_trials = 10, strength = strength), 2)
   fit_msbss(x, order = c(1, 1, 1))
 })
-group_test(fits, from = "A", to = "B")
+result <- group_test(fits, from = "A", to = "B")
+result
+plot(result, type = "strength")
 
 names(fits) <- paste0("s", 1:8)
 people <- data.frame(subject = names(fits), age = c(31, 24, 58, 40, 22, 35, 61, 45))

@@ -30,7 +30,8 @@ msgranger(
   max_delay = NULL,
   lead = TRUE,
   regions = NULL,
-  max_permutations = NULL
+  max_permutations = NULL,
+  baseline = NULL
 )
 
 \method{as.data.frame}{msgranger_result}(x, row.names = NULL, optional = FALSE, ...)
@@ -91,6 +92,9 @@ when several contacts record one source, since they would hide each other's link
 than 30 links 300,000 over their number; or \code{n_permutations}, if you give that. A finding that
 is still near the level is marked as undecided.}
 
+\item{baseline}{Two numbers, as for \code{\link[=baseline_test]{baseline_test()}}: a window in seconds, from which changes
+are then reported. It needs 6 trials.}
+
 \item{row.names, optional}{Not used.}
 
 \item{object}{The result of \code{msgranger()}.}
@@ -124,14 +128,22 @@ is already corrected for all that was searched. The times, frequencies and delay
 "A leads B" says more. Channels that share a reference or a volume conductor predict each other
 even when nothing connects their sources, but such mixing cannot make a lag between them.
 \strong{Base a claim about direction on a lead}; \code{\link[=lead_test]{lead_test()}} says what it does not show. "A and B
-are
-lagged" means that the lag is there, but mixing may have bent its direction. A prediction without
-either may be mixing, or a link that is too weak for its direction to show.
+are lagged" means that the lag is there, but mixing may have bent its direction. A prediction
+without either may be mixing, or a link that is too weak for its direction to show.
 
 The leads are printed first, and the strongest of them first. The lines under the findings have
 the cautions that bear on them, and \code{summary()} has the rest, with what to do about each. No
 finding does not show that the channels are uncoupled, since the coupling may be too weak for
 your number of trials.
+}
+
+\section{After a stimulus}{
+
+Much of the coupling in a recording is there before the stimulus too. With
+\code{baseline = c(-0.2, 0)}, the findings are the changes from that window, as \code{\link[=baseline_test]{baseline_test()}}
+finds them, and each says whether the source leads there. The print-out adds the leads that begin
+after the baseline. \verb{$change} has the test, and \code{\link[=coupling]{coupling()}} compares any window with the
+baseline.
 }
 
 \section{Rest}{

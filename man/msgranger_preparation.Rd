@@ -21,7 +21,7 @@ fitted at all are still left out with a warning.
 clipping, or curved where a pulse was cut out and bridged. A bridge that was filtered
 afterwards cannot be seen; set it to \code{NA} yourself.
 \item \code{hum}: \strong{mains hum} at 50 or 60 Hz and their harmonics acts as a common driver. Its size and
-phase are fitted in each trial, where they may drift, and it is brought down to the level of
+phase are fitted in each trial, where they may drift, and it is replaced by activity from
 the frequencies beside it. No notch filter is used. So is \strong{a steady line} at any other
 frequency, as from a stimulator or a screen, if it keeps its size and phase through each trial
 as no brain rhythm does. A steady-state response whose phase differs between trials, or a

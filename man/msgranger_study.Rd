@@ -50,7 +50,9 @@ Each analysis corrects its \code{p_value} for its own times, bands and direction
 corrects for the number of pairs in that subject, by Bonferroni's rule, and so do the verdicts
 of \code{\link[=findings]{findings()}}. That needs many more permutations than pairs. For an exact correction over
 pairs, analyse the channels together with \code{mode = "pairwise"}. Nothing here is corrected over
-subjects. For a conclusion about the population, give the subjects' \verb{$results} to \code{\link[=group_test]{group_test()}}.
+subjects. For a conclusion about the population, give the study to \code{\link[=group_test]{group_test()}}. A message
+says at the start if the subjects are too few for that. The print-out says in which subjects a
+check failed or a repair was made, and \link[=plot.msgranger_study]{plot()} draws them side by side.
 }
 
 \section{One rate for all}{

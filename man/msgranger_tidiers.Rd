@@ -24,7 +24,7 @@
 
 \method{tidy}{msgranger_granger}(x, ...)
 
-\method{tidy}{msgranger_clusters}(x, ...)
+\method{tidy}{msgranger_clusters}(x, what = c("clusters", "findings"), ...)
 
 \method{tidy}{msgranger_leads}(x, ...)
 
@@ -51,9 +51,9 @@
 
 \item{...}{Not used.}
 
-\item{what}{String, for a whole analysis or a study: \code{"findings"}; or \code{"clusters"} for those of
-its test of bands, whose p-values are corrected for that test alone. \code{glance()} describes that
-test too, except for \code{n_findings}.}
+\item{what}{String, for a whole analysis, a test or a study: \code{"findings"}; or \code{"clusters"} for
+those of its test of bands, whose p-values are corrected for that test alone. \code{glance()}
+describes that test too, except for \code{n_findings}.}
 }
 \value{
 A data frame.

@@ -3,7 +3,7 @@
 \name{plot.msgranger_clusters}
 \alias{plot.msgranger_clusters}
 \alias{autoplot.msgranger_clusters}
-\title{Draw the significant clusters}
+\title{Draw a contrast, a group test or a test of bands}
 \usage{
 \method{autoplot}{msgranger_clusters}(
   object,
@@ -14,7 +14,8 @@
   window = NULL,
   events = NULL,
   ...,
-  term = NULL
+  term = NULL,
+  by = NULL
 )
 
 \method{plot}{msgranger_clusters}(x, ...)
@@ -22,13 +23,14 @@
 \arguments{
 \item{object, x}{The result of a cluster test.}
 
-\item{type}{String: one of the figures above. The default is \code{"bands"} for up to six links,
-\code{"grid"} for up to eight channels, \code{"network"} for up to twelve, and then \code{"matrix"}.}
+\item{type}{String: one of the figures above. The default is \code{"frequencies"} where there is one,
+and otherwise \code{"bands"} for up to six links, \code{"grid"} for up to eight channels,
+\code{"network"} for up to twelve, and then \code{"matrix"}.}
 
 \item{from, to}{Channel names: the links to draw. The default is all.}
 
 \item{band}{Strings: the bands to draw, as printed, such as \code{"overall"} or \code{"32-64 Hz"}. The
-default is all.}
+default is all. For \code{"strength"}, two edges in Hz; the default is those of the best finding.}
 
 \item{window}{Two numbers: the first and last time to draw, in seconds. The default is all.}
 
@@ -38,6 +40,9 @@ default is all.}
 
 \item{term}{Strings: the terms of a formula to draw. The default is all, but a grid or a network
 shows one, which is by default the one with the least p-value.}
+
+\item{by}{String, for \code{"strength"}: what gets a curve of its own, as for \code{\link[=coupling]{coupling()}}. The
+default is the sides that were compared.}
 }
 \value{
 A ggplot, to extend with \code{+} or to save with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. It is drawn when it is
@@ -45,11 +50,18 @@ printed, so inside a loop or a function use \code{print(plot(x))}. Its text suit
 mm wide.
 }
 \description{
-Draws the result of \code{\link[=cluster_test]{cluster_test()}} or any other cluster test. For the result of \code{\link[=msgranger]{msgranger()}},
-see \code{\link[=plot.msgranger_result]{plot.msgranger_result()}}, which also offers these figures.
+Draws the result of \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=regress_coupling]{regress_coupling()}}, \code{\link[=baseline_test]{baseline_test()}},
+\code{\link[=group_test]{group_test()}} or \code{\link[=cluster_test]{cluster_test()}}. The first two figures measure the trials, and so are not for
+the last of these.
 }
 \details{
 \itemize{
+\item \code{"frequencies"} colours the effect over time and Hz, in nats, and outlines the \code{\link[=findings]{findings()}} as
+\code{\link[=plot.msgranger_result]{plot.msgranger_result()}} does. Red is positive and blue is negative. A covariate's effect is
+drawn for one standard deviation of it.
+\item \code{"strength"} is the figure for a paper. It has a curve of strength over time for each condition
+or group, with its pointwise 95\% interval. Subjects are thin lines, and findings are black
+bars. For pieces of rest the curves run over frequency.
 \item \code{"bands"} is the figure of Cekic et al. (2018): a panel for each direction, with an overall row
 and a row for each band. The statistic is shown as colour inside significant clusters only.
 \item \code{"effects"} shows how large the effect of a contrast, a regression or a group test is, over
@@ -64,7 +76,7 @@ target. It stays readable for a whole cap.
 \item \code{"outflow"} has a row for each source, and shows over time how many targets it drives.
 }
 
-For \code{\link[=compare_conditions]{compare_conditions()}}, \code{\link[=baseline_test]{baseline_test()}} and \code{\link[=group_test]{group_test()}}, the caption says what was
+In the figures of clusters of a contrast or a group test, the caption says what was
 tested, and the statistic takes the sign of its cluster's \code{effect}: red is positive and blue is
 negative. A baseline, which is not tested, is left white. For \code{\link[=regress_coupling]{regress_coupling()}} and a
 group's formula, \code{"bands"} has a row of panels for each term.

@@ -12,7 +12,7 @@
 \arguments{
 \item{object, x}{The result of \code{\link[=msgranger]{msgranger()}}.}
 
-\item{...}{\code{type}, and \code{from}, \code{to}, \code{band}, \code{window} and \code{events} as for
+\item{...}{\code{type}, and \code{from}, \code{to}, \code{band}, \code{window}, \code{events} and \code{by} as for
 \code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}}. \code{type = "frequencies"} is the figure above, and the default for up
 to eight channels. For more, \code{"network"} has an arrow for each link with a finding, \code{"matrix"}
 colours a table of sources by targets with the findings' mean strength over \code{window}, and
@@ -42,6 +42,10 @@ The colour is the same estimate as the findings' \code{strength}, for a small bo
 It fades where that is within two standard errors of zero, and stays pale outside the findings,
 so that what stands out is what is significant. \verb{$map} of the result has it unfaded. A figure
 travels without the printed cautions, so the caption names the serious findings of \code{\link[=diagnose]{diagnose()}}.
+
+\code{type = "strength"} draws the strength in a \code{band} of Hz over time, with its interval, and with a
+curve for each condition if you add \code{by = "condition"}. A result with a \code{baseline} is drawn as
+\code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}} draws a contrast.
 }
 \examples{
 set.seed(1)

@@ -63,13 +63,13 @@ when several contacts record one source, since they would hide each other's link
 \code{vignette("many-channels")} says how a region is analysed.}
 }
 \value{
-An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]{cluster_test()}}, for \code{\link[=findings]{findings()}},
-\code{tidy()} and \code{plot()}. Its table also has these columns.\tabular{ll}{
+An object of class \code{msgranger_clusters}, as from \code{\link[=compare_conditions]{compare_conditions()}}. Its
+\code{\link[=findings]{findings()}} and its table of clusters have these columns.\tabular{ll}{
    Column \tab Holds \cr
    \code{term} \tab The term of the formula. \cr
    \code{effect} \tab The change of strength. \cr
    \code{contrast} \tab What the effect compares. Of several levels, it is the pair that differs most. \cr
-   \code{mean_strength} \tab The average strength in the cluster, against which to judge the effect. \cr
+   \code{mean_strength} \tab The average strength there, against which to judge the effect. \cr
 }
 
 
@@ -78,9 +78,9 @@ An object of class \code{msgranger_clusters}, as from \code{\link[=cluster_test]
 }
 \description{
 Does coupling grow with reaction time? Does it differ between three conditions, and do two
-factors interact? \code{regress_coupling()} finds stretches of time in which the coefficients of a
-link depend on each term of a formula, adjusted for the other terms. The p-values are corrected
-as in \code{\link[=cluster_test]{cluster_test()}}, and also over the terms.
+factors interact? \code{regress_coupling()} finds when, at which frequencies and by how much a link
+depends on each term of a formula, adjusted for the other terms. The p-values are also corrected
+over the terms.
 }
 \details{
 The evoked response and each channel's own dynamics may depend on the terms too, and each trial
@@ -103,23 +103,29 @@ Each term is adjusted for all the terms that do not contain it, which is known a
 on the order of the terms or on how factors are coded. An interaction means that the effects on
 the link's coefficients do not add up.
 
+An effect is for each unit of a covariate, or from one level to another. Write \code{scale(rt)} to
+have it for each standard deviation.
+
 A level needs 6 trials, and a cell of an interaction 4. Good power needs many more;
 \code{vignette("accuracy")} has the figures.
 }
 
-\section{The effect}{
+\section{Reading the result}{
 
-The \emph{strength} of a link is the variance that its coefficients explain in the target, as a share
-of the target's noise variance, at the source's mean power. For weak coupling it is close to
-Granger causality in nats. It ignores the coefficients' signs. Its estimate multiplies the
-coefficients from two halves of the trials, so few trials do not inflate it, and it can be
-negative.
+The test asks whether the link's coefficients differ, overall or in a band, and its p-values are
+corrected as in \code{\link[=cluster_test]{cluster_test()}}. Each finding has the p-value of one such cluster. Its times,
+its frequencies and its \code{effect} are then estimated from the signals. The effect is the change of
+Granger causality there, in the nats of \code{\link[=findings]{findings()}} and \code{\link[=coupling]{coupling()}}. It is exaggerated in a
+finding that is barely significant.
 
-The column \code{effect} is a change of strength, averaged over the cluster: for each unit of a
-covariate, or from one level to another. Write \code{scale(rt)} to have it for each standard
-deviation. It describes the cluster and is not what is tested: a coupling that changes its sign
-or lag but not its strength gives a cluster with an effect near zero. Picking significant
-clusters exaggerates it.
+A coupling can change its sign or its lag, and keep its strength. Such a finding has the times of
+its cluster, no particular frequency, and an interval that holds zero.
+
+The verdict is \code{"leads"} if \code{\link[=lead_test]{lead_test()}} of all the trials finds that the source leads at those
+times and frequencies. Otherwise what changed may be the mixing of the channels.
+
+The table of clusters has an \code{effect} too, which is that of the test: the change of the variance
+that the coefficients explain, as a share of the target's noise, at the source's mean power.
 }
 
 \section{Where the test is not valid}{

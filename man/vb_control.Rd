@@ -51,7 +51,7 @@ knitr. Set \code{options(msgranger.progress = TRUE)} or \code{FALSE} to override
 \section{Long recordings}{
 
 A recording of minutes has too many samples for each to have its own coefficients. So
-\code{\link[=msgranger]{msgranger()}} fits one of more than 10,000 samples, in at most four trials, in blocks of about
+\code{\link[=msgranger]{msgranger()}} fits one of 4,000 samples or more, in at most four trials, in blocks of about
 0.2 s. They are longer if there would be more than 3,000 of them, and shorter if there would be
 fewer than 250. \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} and \code{\link[=select_order]{select_order()}} do the same only if they would
 otherwise exceed the \code{memory_limit}. The fit's times are then the centres of the blocks, and the

@@ -490,6 +490,65 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_views
+Rcpp::List core_views(const Rcpp::List& linked, const Rcpp::IntegerVector& trials, const Rcpp::List& search, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_views(SEXP linkedSEXP, SEXP trialsSEXP, SEXP searchSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type linked(linkedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type trials(trialsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_views(linked, trials, search, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_box_strengths
+Rcpp::NumericMatrix core_box_strengths(const Rcpp::List& view, const Rcpp::List& search, const Rcpp::NumericMatrix& boxes);
+RcppExport SEXP _msgranger_core_box_strengths(SEXP viewSEXP, SEXP searchSEXP, SEXP boxesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type boxes(boxesSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_box_strengths(view, search, boxes));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_strength_map
+Rcpp::NumericMatrix core_strength_map(const Rcpp::List& view, const Rcpp::List& search);
+RcppExport SEXP _msgranger_core_strength_map(SEXP viewSEXP, SEXP searchSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_strength_map(view, search));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_strength_courses
+Rcpp::NumericMatrix core_strength_courses(const Rcpp::List& view, const Rcpp::List& search, const Rcpp::NumericVector& within);
+RcppExport SEXP _msgranger_core_strength_courses(SEXP viewSEXP, SEXP searchSEXP, SEXP withinSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type view(viewSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type within(withinSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_strength_courses(view, search, within));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_present_interval
+Rcpp::NumericVector core_present_interval(const Rcpp::NumericVector& gains, const Rcpp::NumericVector& seed);
+RcppExport SEXP _msgranger_core_present_interval(SEXP gainsSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type gains(gainsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_present_interval(gains, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_window
 Rcpp::NumericMatrix core_window(const Rcpp::List& problem, const Rcpp::List& design, int width, const Rcpp::Nullable<Rcpp::List>& links, const Rcpp::List& runner);
 RcppExport SEXP _msgranger_core_window(SEXP problemSEXP, SEXP designSEXP, SEXP widthSEXP, SEXP linksSEXP, SEXP runnerSEXP) {
@@ -544,6 +603,11 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_time_pass", (DL_FUNC) &_msgranger_core_time_pass, 6},
     {"_msgranger_core_time_product", (DL_FUNC) &_msgranger_core_time_product, 2},
     {"_msgranger_core_spectrum", (DL_FUNC) &_msgranger_core_spectrum, 6},
+    {"_msgranger_core_views", (DL_FUNC) &_msgranger_core_views, 4},
+    {"_msgranger_core_box_strengths", (DL_FUNC) &_msgranger_core_box_strengths, 3},
+    {"_msgranger_core_strength_map", (DL_FUNC) &_msgranger_core_strength_map, 2},
+    {"_msgranger_core_strength_courses", (DL_FUNC) &_msgranger_core_strength_courses, 3},
+    {"_msgranger_core_present_interval", (DL_FUNC) &_msgranger_core_present_interval, 2},
     {"_msgranger_core_window", (DL_FUNC) &_msgranger_core_window, 5},
     {NULL, NULL, 0}
 };

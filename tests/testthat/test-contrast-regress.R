@@ -13,10 +13,10 @@ test_that("a covariate is found at its time and with its sign, and the other ter
   expect_identical(unlist(found[c("term", "from", "contrast")], use.names = FALSE), c(
     "rt", "x", "per unit of rt"
   ))
-  expect_true(found$start < 0.47 && found$end > 0.53 && found$strength > 0)
+  expect_true(found$start < 0.47 && found$end > 0.53 && found$effect > 0)
   expect_output(print(result), "3\\s+terms")
   expect_true(all(c("term", "effect", "p.value") %in% names(tidy(result))))
-  expect_lt(findings(regress(sloped, ~ I(-rt)))$strength, 0)
+  expect_lt(findings(regress(sloped, ~ I(-rt)))$effect, 0)
   expect_setequal(regress(sloped, ~ rt + load, term = "load")$links$term, "load")
 })
 
@@ -27,15 +27,16 @@ test_that("a covariate's units and a factor's coding change no statistic", {
   expect_equal(masses(x), masses(sloped), tolerance = 1e-4)
 })
 
-test_that("an effect is the change of the explained variance", {
+test_that("a cluster's effect is a change of explained variance, and a finding's one of nats", {
   set.seed(2)
   # With a white source of variance 4 and unit noise, a coefficient b has the strength 4 b^2.
   pair <- function(b) {
     path <- array(c(0, 0, b, 0), c(2, 2, 1))
     simulate_tvvar(path, 200, 75, diag(c(1, 4)), sampling_rate = 100, channels = c("y", "x"))
   }
-  found <- findings(regress(two_conditions(pair(0.1), pair(-0.3)), ~condition, order = 1))
-  expect_equal(found$strength, 4 * (0.09 - 0.01), tolerance = 0.1)
+  result <- regress(two_conditions(pair(0.1), pair(-0.3)), ~condition, order = 1)
+  expect_equal(significant_clusters(result)$effect, 4 * (0.09 - 0.01), tolerance = 0.1)
+  expect_equal(findings(result)$effect, log1p(4 * 0.09) - log1p(4 * 0.01), tolerance = 0.15)
 })
 
 test_that("an interaction is found, and its null holds beside two main effects", {
@@ -71,7 +72,7 @@ test_that("the figure has a row for each term, and a network shows the clearest"
   result <- regress(sloped, ~ load + rt)
   panels <- ggplot2::ggplot_build(plot(result))$layout$layout
   expect_identical(as.character(panels$term), rep(c("load", "rt"), each = 2))
-  expect_setequal(as.character(plot(result)$data$term), "rt")
+  expect_setequal(as.character(plot(result, type = "bands")$data$term), "rt")
   expect_match(plot(result, type = "network")$labels$caption, "Drawn:\\s+rt")
   expect_identical(nrow(plot(result, type = "grid", term = "load")$data), 0L)
   expect_refusal(plot(result, term = "age"), "argument", "`term`")

@@ -38,7 +38,7 @@ test_that("a contrast and a group give one row for one effect", {
   tests <- list(compare_conditions(x, order = c(1, 1), n_permutations = 200), group_test(fits))
   for (i in 1:2) {
     found <- from_x(tests[[i]])
-    expect_named(found, columns)
+    expect_named(found, c(columns, "term", "contrast", "effect", "effect_low", "effect_high"))
     expect_gt(nrow(significant(tests[[i]])), 1L)
     expect_true(nrow(found) == 1L && found$start < 1 / i && found$end > 1 / i && found$strength > 0)
   }

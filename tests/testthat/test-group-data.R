@@ -25,3 +25,13 @@ test_that("a mismatch names the subjects", {
   expect_refusal(join_columns(list(1, NULL), "rt", c("a", "b")), "formula", "subject \"b\"")
   expect_refusal(join_columns(list(1, "1"), "rt", c("a", "b")), "formula", "not for \"b\"")
 })
+
+test_that("a column of subjects decides, even if a covariate holds the fits' names", {
+  names <- as.character(1:3)
+  ranked <- data.frame(rank = c(3, 1, 2), subject = c("s1", "s2", "s3"))
+  expect_refusal(matched(names, ranked), "subjects", "no fit for \"s1\"")
+  ranked$subject <- c(1, 2, 4)
+  expect_refusal(matched(names, ranked), "subjects", "no row for \"3\"")
+  ranked$subject <- 1:3
+  expect_identical(matched(names, ranked)$table$rank, c(3, 1, 2))
+})

@@ -104,6 +104,8 @@ test_that("a burst of power in one condition hardly moves the strength of a chan
 
 test_that("five subjects come with a caution", {
   expect_warning(result <- group_test(coupled[1:5]), class = "msgranger_warning_permutations")
+  # The warning comes before the fits are even compared.
+  expect_match(tryCatch(group_test(coupled[c(1, 1)]), warning = conditionMessage), "need 6")
   expect_output(print(result), "16 distinct permutations")
   expect_gte(min(result$table$p_value), 1 / 16)
 })

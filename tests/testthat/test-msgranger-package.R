@@ -27,6 +27,7 @@ test_that("every exported function works with its required arguments alone", {
     center_trials = list(x = x),
     cluster_test = list(fit = fit),
     compare_conditions = list(x = labelled),
+    coupling = list(x = fit),
     cut_epochs = list(x = recording, window = c(0, 0.5)),
     diagnose = list(fit = fit),
     downsample = list(x = x, factor = 2),

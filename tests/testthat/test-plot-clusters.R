@@ -88,7 +88,7 @@ test_that("a contrast's figure says what was tested, its effects' signs and its 
   set.seed(2)
   coupling <- function(u) 0.4 + 0.4 * (u > 0.3) - 0.8 * (u > 0.65)
   change <- baseline_test(fit_bss(driven_pair(20, coupling), 2), c(0, 0.4), "x")
-  figure <- plot(change)
+  figure <- plot(change, "bands")
   cells <- layers_of(figure, "GeomTile")[[2]]
   redness <- function(time) {
     rgb <- grDevices::col2rgb(cells$fill[which.min(abs(cells$x - time))])
@@ -97,7 +97,7 @@ test_that("a contrast's figure says what was tested, its effects' signs and its 
   expect_true(redness(0.95) > 0 && redness(1.7) < 0)
   gap <- layers_of(figure, "GeomRect")[[1]]
   expect_equal(c(gap$xmin, gap$xmax), c(0.015, 0.405))
-  expect_length(layers_of(plot(change, window = c(1, 2)), "GeomRect"), 0)
+  expect_length(layers_of(plot(change, "bands", window = c(1, 2)), "GeomRect"), 0)
   none <- replace_fields(change, level = 1e-6)
   for (figure in list(figure, plot(change, "network"), plot(none))) {
     expect_match(drawn_text(figure), "Tested: change from the baseline of 0.02 to", all = FALSE)

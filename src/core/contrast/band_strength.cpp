@@ -4,6 +4,7 @@
 #include <array>
 #include <set>
 
+#include "core/contrast/halves.h"
 #include "core/linalg/dense.h"
 #include "core/model/level.h"
 #include "core/score/bands.h"
@@ -117,11 +118,15 @@ Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestP
   const DesignPoints all{Matrix::Ones(1, 1), Matrix::Ones(1, 1)};
   Matrix strengths(count, first.scale.size() / first.trials * plan.tests());
   for (Index i = 0; i < count; ++i) {
-    const auto half = [&](int side) {
-      const auto used = [side](int fold) { return fold % 2 == side; };
-      return make_link(recordings[i].of_folds(used).first_terms(terms));
-    };
-    strengths.row(i) = multiply_halves(half(1), half(0), all, covariance, plan, alike).row(0);
+    strengths.row(i) = halved_products(
+                           recordings[i],
+                           [&](const FoldedEquation& own, const UsedFolds& used) {
+                             return own.of_folds(used).first_terms(terms);
+                           },
+                           [&](const Link& odd, const Link& even) {
+                             return multiply_halves(odd, even, all, covariance, plan, alike);
+                           })
+                           .row(0);
   }
   return strengths;
 }
@@ -130,12 +135,15 @@ Matrix coupling_products(const FoldedEquation& link, const TrialDesign& design,
                          const DesignPoints& points, Matrix information, const TestPlan& plan,
                          bool alike) {
   const Matrix each = Matrix::Identity(design.basis.cols(), design.basis.cols());
-  const auto half = [&](int side) {
-    const auto used = [side](int fold) { return fold % 2 == side; };
-    return make_link(apply_design(link, design, used).mixed(each, link.tested_terms()));
-  };
   invert_positive(information);
-  return multiply_halves(half(1), half(0), points, information, plan, alike);
+  return halved_products(
+      link,
+      [&](const FoldedEquation& own, const UsedFolds& used) {
+        return apply_design(own, design, used).mixed(each, link.tested_terms());
+      },
+      [&](const Link& odd, const Link& even) {
+        return multiply_halves(odd, even, points, information, plan, alike);
+      });
 }
 
 }  // namespace msgranger

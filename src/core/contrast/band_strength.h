@@ -10,7 +10,7 @@ namespace msgranger {
 
 // Recordings x (n tests): the squared size of each band's smoothed coefficients, as the variance
 // that they alone explain, relative to the noise. The source's power and the noise are averaged
-// over times and recordings. It is the product of the paths of the odd and the even folds, so their
+// over times and recordings. It is the product of the paths of two halves of the data, so their
 // errors add no bias, and without coupling it is as likely negative as positive.
 //
 // Smoothing by each time's information is the most precise, but blurs a changing coupling
