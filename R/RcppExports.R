@@ -117,6 +117,10 @@ core_given_evidence <- function(observed, thresholds, others) {
     .Call(`_msgranger_core_given_evidence`, observed, thresholds, others)
 }
 
+crash_quietly <- function() {
+    invisible(.Call(`_msgranger_crash_quietly`))
+}
+
 core_smooth <- function(regressors, targets, weights, trials, prior, covariances = FALSE) {
     .Call(`_msgranger_core_smooth`, regressors, targets, weights, trials, prior, covariances)
 }

@@ -16,7 +16,7 @@ job_options <- function() {
       "start", "NUMBER", "the time of each trial's first sample",
       "dims", "NAME,...", "a plain array's dimensions, such as trial,channel,time",
       "channel-names", "NAME,...", "new names for all of the file's channels",
-      "variable", "NAME", "the variable or sheet to read, if the file has several",
+      "variable", "NAME", "the variable, sheet, series or stream to read, if there are several",
       "format", "NAME", "the format, if the extension does not tell it",
       "time-unit", "NAME", "the unit of a table's times, such as s or ms",
       "columns", "ROLE=NAME,...", "a table's key columns, such as time=t,trial=epoch",

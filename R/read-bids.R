@@ -103,7 +103,7 @@ bids_files <- function(root) {
   # Neuromag's corrections are named as recordings are.
   aside <- grepl("[.]json$|_acq-(crosstalk|calibration)_meg[.]", names)
   paths <- paths[(derived | !is.na(bids_datatype(names))) & !aside]
-  readable <- grepl("[.](vhdr|edf|bdf|set|fif)([.]gz)?$", paths, ignore.case = TRUE)
+  readable <- grepl("[.](vhdr|edf|bdf|set|fif|nwb|xdf)([.]gz)?$", paths, ignore.case = TRUE)
   if (!any(readable)) {
     abort(
       "bids", enumerate(root), " has no recording such as sub-01/eeg/sub-01_task-rest_eeg.edf. ",

@@ -10,15 +10,17 @@
 #' | `"brainvision"` | `.vhdr` | BrainVision, with its data and marker files |
 #' | `"mat"` | `.set`, `.mat` | EEGLAB sets, FieldTrip structures, arrays and cell arrays |
 #' | `"fif"` | `.fif` | MNE's raw files and epochs |
+#' | `"nwb"` | `.nwb` | Neurodata Without Borders: a series, its trials, and units' spikes |
+#' | `"xdf"` | `.xdf`, `.xdfz` | The streams and markers of the Lab Streaming Layer |
 #' | `"npy"`, `"npz"` | `.npy`, `.npz` | NumPy arrays |
 #' | `"table"` | `.csv`, `.tsv`, `.txt` | A long or a wide table: see [as_epochs.data.frame()] |
 #' | `"xlsx"` | `.xlsx` | Such a table in an Excel workbook |
 #' | `"openbci"` | `.txt` | The text files of the OpenBCI GUI |
 #' | `"rds"`, `"rda"` | `.rds`, `.rda`, `.RData` | Anything that [as_epochs()] takes |
 #'
-#' Tables, FIF, EDF and `.npy` files may be gzipped. MATLAB files of version 7.3 need the hdf5r
-#' package, workbooks need readxl, and MNE's metadata and BIDS's JSON files need jsonlite. R's own
-#' formats can hold code, so read only those that you trust.
+#' Tables, FIF, EDF, XDF and `.npy` files may be gzipped. NWB and MATLAB files of version 7.3 need
+#' the hdf5r package, XDF needs xml2, workbooks need readxl, and MNE's metadata and BIDS's JSON
+#' files need jsonlite. R's own formats can hold code, so read only those that you trust.
 #'
 #' A recording in a BIDS folder gets its events from its `events.tsv`, and its bad channels from its
 #' `channels.tsv`. [read_bids()] takes all the subjects of such a folder.
@@ -45,8 +47,9 @@
 #' @param dims Character vector: the order of a plain array's dimensions, such as
 #'   `c("trial", "channel", "time")`. Without it, an array whose first dimension is the longest is
 #'   read as time x channel x trial, with a warning, and any other is refused.
-#' @param variable String: the variable or sheet to read from a file that has several. One inside a
-#'   structure is found by its name, or by a path such as `"s.lfp"`.
+#' @param variable String: the variable, sheet, NWB series or XDF stream to read from a file that
+#'   has several. One inside a structure is found by its name, or by a path such as `"s.lfp"`.
+#'   Several XDF streams may be named.
 #' @inheritParams as_epochs.data.frame
 #' @param decimal String: a table's decimal mark, `"."` or `","`. By default it is detected.
 #' @param encoding String: a table's encoding, as [iconv()] names it. UTF-8 and UTF-16 are detected;
@@ -90,26 +93,31 @@ read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NUL
   shared <- list(sampling_rate = sampling_rate, keep_bad = keep_bad, channel_table = table)
   read <- function(channels) {
     pick <- channel_picker(channels, channel_names)
-    withCallingHandlers(
-      read_parts(path, format, pick, settings, shared),
-      msgranger_error_incomplete = function(e) {
-        if (allow_incomplete) invokeRestart("msgranger_read_on")
-      }
-    )
+    run <- function() {
+      withCallingHandlers(
+        read_parts(path, format, pick, settings, shared),
+        msgranger_error_incomplete = function(e) {
+          if (allow_incomplete) invokeRestart("msgranger_read_on")
+        }
+      )
+    }
+    if (format == "nwb" || (format == "mat" && is_mat_hdf5(path))) read_apart(run) else run()
   }
   parts <- naming_file(path, read(channels))
   if (bids) parts <- from_tables(with_bids_channels(parts, table, path))
   parts <- with_trigger_events(with_read_facts(parts), read, sampling_rate, format)
   if (bids) parts <- from_tables(with_bids_timing(parts, path, sampling_rate))
   parts$named <- if (!is.numeric(channels)) as.character(channels)
-  marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
+  x <- marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
+  if (!all(is.na(parts$locations))) x$locations <- stats::setNames(parts$locations, colnames(x))
+  x
 }
 
 file_readers <- function() {
   list(
     edf = read_edf, brainvision = read_brainvision, mat = read_mat, fif = read_fif, npy = read_npy,
     npz = read_npz, table = read_table, xlsx = read_xlsx, openbci = read_openbci, rds = read_rds,
-    rda = read_rda
+    rda = read_rda, nwb = read_nwb, xdf = read_xdf
   )
 }
 
@@ -117,7 +125,7 @@ file_readers <- function() {
 #' @param settings,shared Named lists: arguments that it must take, and that it gets if it does.
 #' @noRd
 read_parts <- function(path, format, pick, settings, shared) {
-  if (format %in% c("edf", "npy", "table", "openbci")) {
+  if (format %in% c("edf", "npy", "table", "openbci", "xdf")) {
     path <- gunzipped(path, text = format %in% c("table", "openbci"))
   }
   if (format == "table" && is_openbci(path)) format <- "openbci"
@@ -167,7 +175,7 @@ detect_format <- function(path) {
   format <- c(
     edf = "edf", bdf = "edf", vhdr = "brainvision", set = "mat", mat = "mat", fif = "fif",
     npy = "npy", npz = "npz", csv = "table", tsv = "table", txt = "table", xlsx = "xlsx",
-    rds = "rds", rda = "rda", rdata = "rda"
+    rds = "rds", rda = "rda", rdata = "rda", nwb = "nwb", xdf = "xdf", xdfz = "xdf"
   )
   if (!extension %in% names(format)) {
     abort(

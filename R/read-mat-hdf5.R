@@ -11,36 +11,6 @@ open_mat_hdf5 <- function(path, frame) {
   )
 }
 
-#' Make `own(handle)`, which gives an hdf5r handle back, and closes it when `frame` ends
-#'
-#' hdf5r's `close_all()` would also close the handles that the user has to the same file.
-#' @noRd
-hdf5_owner <- function(frame) {
-  handles <- list()
-  on_leaving(frame, function() {
-    for (handle in rev(handles)) handle$close()
-    gc() # hdf5r leaves handles of its own to the collector, and they keep the file open
-  })
-  function(handle) {
-    force(handle)
-    handles[[length(handles) + 1L]] <<- handle
-    handle
-  }
-}
-
-#' Run calls to the HDF5 library, whose errors are pages long
-#' @noRd
-hdf5_call <- function(code) {
-  tryCatch(code, error = function(condition) {
-    if (inherits(condition, "msgranger_error")) stop(condition)
-    abort_corrupt("the HDF5 library cannot read it")
-  })
-}
-
-hdf5_attribute <- function(object, name) {
-  if (object$attr_exists(name)) hdf5r::h5attr(object, name)
-}
-
 hdf5_node <- function(object, own) {
   class <- hdf5_attribute(object, "MATLAB_class") %||% ""
   if (inherits(object, "H5Group")) {

@@ -18,8 +18,12 @@ read_xlsx <- function(path, pick, sampling_rate = NULL, variable = NULL, time_un
   chosen <- choose_variable(variable, sheets, vapply(sheets, filled, NA), "sheets")
   # Reading from the first row keeps the line numbers in messages those of the sheet.
   sheet <- cells(chosen, range = readxl::cell_rows(c(1L, NA)))
-  typed <- suppressWarnings(cells(chosen, range = readxl::cell_rows(c(1L, NA)), type = "list"))
-  clocks <- clock_columns(typed)
+  typed <- function(last) {
+    suppressWarnings(cells(chosen, range = readxl::cell_rows(c(1L, last)), type = "list"))
+  }
+  # The first rows will do, unless they leave a column out.
+  top <- typed(400L)
+  clocks <- clock_columns(if (ncol(top) == ncol(sheet)) top else typed(NA))
   named <- utils::head(unlist(sheet[clocks], use.names = FALSE), 400L)
   if (any(has_role(named, role_patterns$time) | named %in% columns)) time_unit <- "s"
   sheet[clocks] <- lapply(sheet[clocks], days_to_seconds)

@@ -5,7 +5,7 @@
 \alias{msgranger-package}
 \title{msgranger: Time-Varying, Multiscale Granger Causality for Brain Signals}
 \description{
-Tells when, at which frequencies and in which direction one brain signal drives another, from one or many trials. Fits the time-varying vector autoregression of Cekic, Grandjean and Renaud (2018) \doi{10.1080/02664763.2018.1455814} by variational Bayes, on lags or on causal Haar wavelet scales, selects its order by the free energy, and tests it with cluster-mass permutation tests that control the family-wise error. Also gives spectral causality, contrasts between conditions and group inference, and reads the common electroencephalography formats.
+Tells when, at which frequencies and in which direction one brain signal drives another, from one or many trials. Fits the time-varying vector autoregression of Cekic, Grandjean and Renaud (2018) \doi{10.1080/02664763.2018.1455814} by variational Bayes, on lags or on causal Haar wavelet scales, selects its order by the free energy, and tests it with cluster-mass permutation tests that control the family-wise error. Also gives spectral causality, contrasts between conditions and group inference, and reads the common formats of electrophysiology.
 }
 \section{Where to start}{
 

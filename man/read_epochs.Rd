@@ -48,8 +48,9 @@ refers to these.}
 \code{c("trial", "channel", "time")}. Without it, an array whose first dimension is the longest is
 read as time x channel x trial, with a warning, and any other is refused.}
 
-\item{variable}{String: the variable or sheet to read from a file that has several. One inside a
-structure is found by its name, or by a path such as \code{"s.lfp"}.}
+\item{variable}{String: the variable, sheet, NWB series or XDF stream to read from a file that
+has several. One inside a structure is found by its name, or by a path such as \code{"s.lfp"}.
+Several XDF streams may be named.}
 
 \item{time_unit}{String: the unit of the time column, \code{"s"}, \code{"ms"}, \code{"us"} or \code{"samples"}. By
 default the column's name or \code{sampling_rate} decides. Failing that, steps of up to 0.1 are
@@ -90,6 +91,8 @@ which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
    \code{"brainvision"} \tab \code{.vhdr} \tab BrainVision, with its data and marker files \cr
    \code{"mat"} \tab \code{.set}, \code{.mat} \tab EEGLAB sets, FieldTrip structures, arrays and cell arrays \cr
    \code{"fif"} \tab \code{.fif} \tab MNE's raw files and epochs \cr
+   \code{"nwb"} \tab \code{.nwb} \tab Neurodata Without Borders: a series, its trials, and units' spikes \cr
+   \code{"xdf"} \tab \code{.xdf}, \code{.xdfz} \tab The streams and markers of the Lab Streaming Layer \cr
    \code{"npy"}, \code{"npz"} \tab \code{.npy}, \code{.npz} \tab NumPy arrays \cr
    \code{"table"} \tab \code{.csv}, \code{.tsv}, \code{.txt} \tab A long or a wide table: see \code{\link[=as_epochs.data.frame]{as_epochs.data.frame()}} \cr
    \code{"xlsx"} \tab \code{.xlsx} \tab Such a table in an Excel workbook \cr
@@ -98,9 +101,9 @@ which \code{\link[=cut_epochs]{cut_epochs()}} cuts.
 }
 
 
-Tables, FIF, EDF and \code{.npy} files may be gzipped. MATLAB files of version 7.3 need the hdf5r
-package, workbooks need readxl, and MNE's metadata and BIDS's JSON files need jsonlite. R's own
-formats can hold code, so read only those that you trust.
+Tables, FIF, EDF, XDF and \code{.npy} files may be gzipped. NWB and MATLAB files of version 7.3 need
+the hdf5r package, XDF needs xml2, workbooks need readxl, and MNE's metadata and BIDS's JSON
+files need jsonlite. R's own formats can hold code, so read only those that you trust.
 
 A recording in a BIDS folder gets its events from its \code{events.tsv}, and its bad channels from its
 \code{channels.tsv}. \code{\link[=read_bids]{read_bids()}} takes all the subjects of such a folder.

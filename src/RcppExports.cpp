@@ -384,6 +384,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// crash_quietly
+void crash_quietly();
+RcppExport SEXP _msgranger_crash_quietly() {
+BEGIN_RCPP
+    crash_quietly();
+    return R_NilValue;
+END_RCPP
+}
 // core_smooth
 Rcpp::List core_smooth(const Rcpp::NumericMatrix& regressors, const Rcpp::NumericMatrix& targets, const Rcpp::NumericMatrix& weights, int trials, const Rcpp::List& prior, bool covariances);
 RcppExport SEXP _msgranger_core_smooth(SEXP regressorsSEXP, SEXP targetsSEXP, SEXP weightsSEXP, SEXP trialsSEXP, SEXP priorSEXP, SEXP covariancesSEXP) {
@@ -594,6 +602,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_lead_evidence", (DL_FUNC) &_msgranger_core_lead_evidence, 5},
     {"_msgranger_core_shuffle", (DL_FUNC) &_msgranger_core_shuffle, 7},
     {"_msgranger_core_given_evidence", (DL_FUNC) &_msgranger_core_given_evidence, 3},
+    {"_msgranger_crash_quietly", (DL_FUNC) &_msgranger_crash_quietly, 0},
     {"_msgranger_core_smooth", (DL_FUNC) &_msgranger_core_smooth, 6},
     {"_msgranger_core_multiply", (DL_FUNC) &_msgranger_core_multiply, 4},
     {"_msgranger_core_invert", (DL_FUNC) &_msgranger_core_invert, 1},

@@ -295,6 +295,38 @@ openbci_lines <- function(values, counter = (seq_len(nrow(values)) - 1L) %% 256L
   c(comments, table_lines(table, ", "))
 }
 
+xdf_chunk <- function(tag, ...) {
+  content <- c(int_bytes(tag, 2L), ...)
+  c(as.raw(4L), int_bytes(length(content)), content)
+}
+
+# The chunks of a stream. `values` is a matrix of numbers or a vector of texts, and `NA` in `time`
+# leaves a stamp out. `offsets` has a row for each measurement: its time, and the offset.
+xdf_stream <- function(id, name, values, time, rate = 0, offsets = NULL, type = "EEG", desc = "") {
+  text <- is.character(values)
+  fields <- c(
+    name = name, type = type, channel_count = NCOL(values), nominal_srate = rate, desc = desc,
+    channel_format = if (text) "string" else "float32"
+  )
+  xml <- paste0("<", names(fields), ">", fields, "</", names(fields), ">", collapse = "")
+  sample <- function(i) {
+    stamp <- if (is.na(time[i])) raw(1L) else c(as.raw(8L), float_bytes(time[i], 8L))
+    if (!text) {
+      return(c(stamp, float_bytes(values[i, ])))
+    }
+    c(stamp, as.raw(c(1L, nchar(values[i], "bytes"))), charToRaw(values[i]))
+  }
+  own <- function(tag, ...) xdf_chunk(tag, int_bytes(id), ...)
+  samples <- lapply(split(seq_along(time), (seq_along(time) - 1L) %/% 50L), function(rows) {
+    own(3L, as.raw(c(1L, length(rows))), unlist(lapply(rows, sample)))
+  })
+  offsets <- lapply(seq_len(NROW(offsets)), function(i) own(4L, float_bytes(offsets[i, ], 8L)))
+  header <- own(2L, charToRaw(paste0("<info>", xml, "</info>")))
+  c(header, unlist(c(samples, offsets), use.names = FALSE), own(6L, charToRaw("<info/>")))
+}
+
+write_xdf <- function(...) put_file(c(charToRaw("XDF:"), ...), "x.xdf")
+
 # A BIDS folder with one recording of a second. `tables` is a list of lines, named by path.
 write_bids <- function(tables = list(), markers = character(), values = sample_values(250L)) {
   root <- dirname(put_file("{}", "dataset_description.json"))

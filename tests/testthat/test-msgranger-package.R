@@ -40,6 +40,7 @@ test_that("every exported function works with its required arguments alone", {
     granger = list(fit = fit),
     granger_spectrum = list(fit = fit),
     group_test = list(fits = lapply(1:6, function(i) fit_bss(quick_burst(seed = i), 2))),
+    join_channels = list(a = recording, b = recording),
     lead_test = list(fit = fit),
     msgranger = list(x = x),
     msgranger_study = list(subjects = list(x)),

@@ -48,7 +48,7 @@ test_that("what is unclear is refused, and the advice settles it", {
   expect_match(files_of(read_bids(root, task = "b", entities = c(acq = NA)))[[1L]], "b_eeg")
   expect_warning(read_bids(root, 1:2, datatype = "ieeg"), "\"2\" has no such recording")
   expect_refusal(read_bids(bids_tree(c("sub-1_eeg.edf", "sub-1_eeg.set"))), "bids", "the same")
-  expect_refusal(read_bids(bids_tree("sub-1_ieeg.nwb")), "bids", "Convert")
+  expect_refusal(read_bids(bids_tree("sub-1_ieeg.mefd")), "bids", "Convert")
 })
 
 test_that("participants are matched by name, and sessions stay apart", {

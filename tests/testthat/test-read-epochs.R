@@ -67,6 +67,10 @@ damageable_recordings <- function() {
   copy <- function(name) put_file(file_bytes(case_file(name)), name)
   bids <- write_bids(list(
     `sub-01/eeg/sub-01_channels.tsv` = c("name\ttype\tstatus", "Fz\tEEG\tbad", "Cz\tTRIG\tn/a"),
+    `sub-01/eeg/sub-01_electrodes.tsv` = c("name\tx\ty\tz", "Fz\t0\t1\t1"),
+    `sub-01/eeg/sub-01_coordsystem.json` = '{"EEGCoordinateSystem": "CTF"}',
+    `sub-01/eeg/sub-01_eeg.json` = '{"RecordingType": "epoched", "EpochLength": 0.2}',
+    `sub-01/eeg/sub-01_events.json` = '{"value": {"Levels": {"1": "a"}}, "onset": {"Units": "s"}}',
     `sub-01/eeg/sub-01_events.tsv` = c(
       "onset\tduration\ttrial_type\tvalue\tchannel", "0.1\t0\t\"a\"\t1\tn/a", "0.5\t0.2\tBAD\t2\tPz"
     )
@@ -90,6 +94,16 @@ damageable_recordings <- function() {
   )
   if (requireNamespace("readxl", quietly = TRUE)) {
     recordings$xlsx <- list(write_xlsx(a = data.frame(time_ms = 1:12, single[, , 1L])))
+  }
+  if (requireNamespace("xml2", quietly = TRUE)) {
+    recordings$xdf <- list(write_xdf(
+      xdf_stream(1L, "a", single[, , 1L], c(1, NA, 3:12) / 10, 10, cbind(1:2, 0.5)),
+      xdf_stream(2L, "b", c("go", "stop"), 1:2, offsets = cbind(1:3, 0))
+    ))
+  }
+  # Only a forked process keeps a crash of the HDF5 library from ending the tests.
+  if (requireNamespace("hdf5r", quietly = TRUE) && .Platform$OS.type == "unix") {
+    recordings$nwb <- list(copy("session.nwb"), variable = "raw")
   }
   recordings
 }
@@ -136,7 +150,9 @@ test_that("damaged files give data or a foreseen error, within caps on time and 
     arguments <- recordings[[name]]
     expect_identical(outcome(arguments), "data", label = name)
     files <- c(arguments[[1L]], list.files(dirname(arguments[[1L]]), full.names = TRUE))
-    outcomes <- vapply(sample(files, copies, replace = TRUE), function(file) {
+    # An NWB file is slow to open.
+    own <- if (name == "nwb") ceiling(copies / 6) else copies
+    outcomes <- vapply(sample(files, own, replace = TRUE), function(file) {
       bytes <- file_bytes(file)
       on.exit(writeBin(bytes, file))
       writeBin(damage(bytes), file)
