@@ -41,11 +41,13 @@ smooth_means <- function(series, groups, weights) {
   means + group_means(fill_gaps(series - means[, groups]), groups, weights)
 }
 
-#' As `deviations()`, but without a jump where a trial has a gap
+#' As `deviations()`, but without a jump where a trial has a gap, or a copy of a loud trial
 #' @noRd
 smooth_deviations <- function(series, groups) {
   if (ncol(series) == 1L || is.null(groups)) {
     return(deviations(series, groups))
   }
-  series - smooth_means(series, groups, rep(1, ncol(series)))[, groups]
+  power <- column_scales(diff(series))^2
+  power <- power / stats::median(power)
+  series - smooth_means(series, groups, ifelse(power > loud_trial_ratio, 1 / power, 1))[, groups]
 }

@@ -34,3 +34,13 @@ test_that("lags of the target that the model leaves out give no reverse link", {
   }, NA)
   expect_lte(sum(reverse), qbinom(0.99, 10, 0.05))
 })
+
+test_that("two very loud trials give no lead", {
+  skip_on_cran()
+  false <- vapply(1:12, function(seed) {
+    withr::local_seed(seed)
+    x <- scene("none", "loud", n = 200, trials = 22)$epochs
+    nrow(findings(lead_test(fit_bss(x, 1), n_permutations = 100))) > 0
+  }, NA)
+  expect_lte(sum(false), qbinom(0.99, 12, 0.05))
+})

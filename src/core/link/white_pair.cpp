@@ -109,8 +109,9 @@ void remove_slow_past(WhitePair& pair, Index bin) {
   pair.y.array() *= pair.present.array();
 }
 
-// Divides both channels by one noise level for each time, and one for each trial.
-void level_noise(WhitePair& pair) {
+// Divides both channels by one noise level for each trial, and one for each time. In between they
+// lose their mean over trials, which would otherwise copy a loud trial into all the others.
+void level_noise(WhitePair& pair, const std::vector<int>& sets) {
   const Index times = pair.times();
   const auto by_trial = [&](Vector& values) {
     return Eigen::Map<Eigen::ArrayXXd>(values.data(), pair.trials, times);
@@ -124,6 +125,10 @@ void level_noise(WhitePair& pair) {
   const Array trial = gains(present.rowwise().sum(), (x.square() + y.square()).rowwise().sum());
   x.colwise() *= trial;
   y.colwise() *= trial;
+  const Vector scale = pair.present.cwiseProduct(trial.matrix().replicate(times, 1));
+  for (Vector* series : {&pair.x, &pair.y}) {
+    remove_set_means(scale, sets, Matrix::Map(series->data(), 1, series->size()));
+  }
   const double span = std::max(static_cast<double>(times) / kLevelDetail,
                                kLevelDetail / static_cast<double>(pair.trials));
   const auto smooth = [&](const Array& sums) { return smooth_level(sums, 1 / (span * span)); };
@@ -203,10 +208,7 @@ WhitePair whiten_pair(const Signals& signals, int x, int y, const std::vector<in
   const double leak = -unmix(0, 1) / unmix(1, 1);
   const double correlation = 2 * leak / (1 + leak * leak);
   WhitePair pair{trials, errors.col(0), errors.col(1), present, units, correlation};
-  for (Vector* series : {&pair.x, &pair.y}) {
-    remove_set_means(present, sets, Matrix::Map(series->data(), 1, series->size()));
-  }
-  level_noise(pair);
+  level_noise(pair, sets);
   for (Index bin = 3; kSlowTerms * bin < pair.times(); bin *= 3) remove_slow_past(pair, bin);
   undo_rotation(pair);
   return pair;
