@@ -19,6 +19,7 @@ test_that("every exported function works with its required arguments alone", {
   labelled <- as_epochs(x, condition = rep(c("a", "b"), 6))
   events <- data.frame(time = 1:3, label = "tone")
   recording <- noise_epochs(500L, trials = 1L, events = events)
+  result <- msgranger(x, order = 2)
   required <- list(
     as_epochs = list(x = as.data.frame(x)),
     atrous = list(x = x, scales = 2),
@@ -42,15 +43,18 @@ test_that("every exported function works with its required arguments alone", {
     group_test = list(fits = lapply(1:6, function(i) fit_bss(quick_burst(seed = i), 2))),
     join_channels = list(a = recording, b = recording),
     lead_test = list(fit = fit),
+    methods_text = list(x = result),
     msgranger = list(x = x),
     msgranger_study = list(subjects = list(x)),
     paper_priors = list(),
+    power_curve = list(result = result),
     read_bids = list(root = simulate_bids(n_subjects = 1)),
     read_epochs = list(path = write_brainvision(sample_values())),
     regress_coupling = list(x = labelled, formula = ~condition),
     repairs = list(x = fit),
     rereference = list(x = noise_epochs()),
-    reversal_control = list(fit = msgranger(x, order = 2)),
+    reversal_control = list(fit = result),
+    robustness = list(result = result),
     select_order = list(x = x),
     simulate_bids = list(),
     simulate_example = list(),
@@ -58,7 +62,8 @@ test_that("every exported function works with its required arguments alone", {
     trial_coupling = list(result = fit),
     unmix = list(x = x),
     vb_control = list(),
-    window_granger = list(x = x)
+    window_granger = list(x = x),
+    write_report = list(x = result, file = withr::local_tempfile(fileext = ".html"))
   )
   namespace <- asNamespace("msgranger")
   expect_setequal(names(required), intersect(getNamespaceExports(namespace), ls(namespace)))
