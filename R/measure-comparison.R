@@ -82,9 +82,9 @@ halve <- function(values, name, fit) {
   factor(high, c(TRUE, FALSE), paste(c("high", "low"), name))
 }
 
-# A cell has at least this many trials before it is split by their weights, since its jackknife then
-# leaves out trials. More bins than these would add next to nothing to a slope.
-cell_limits <- c(trials = 6, bins = 4)
+# Trials are split by their weights only into cells of this many, since a smaller one is too noisy
+# to resolve time. More bins than these would add next to nothing to a slope.
+cell_limits <- c(trials = 15, bins = 4)
 
 #' The cells that estimate one weighted sum over trials
 #'
