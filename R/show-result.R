@@ -46,15 +46,20 @@ summary.msgranger_result <- function(object, ...) {
   new_summary(facts, significant_clusters(object$clusters))
 }
 
-#' The leads that begin after a result's baseline, in words; `NULL` if there are none
+#' The leads after a result's baseline that no finding has, in words; `NULL` if there are none
 #' @noRd
 describe_later_leads <- function(result) {
   leads <- judge_effects(result$effects, result$clusters$level)
   leads <- leads[leads$leads %in% TRUE & leads$start > result$change$baseline[2L], ]
+  led <- result$findings[result$findings$leads %in% TRUE, ]
+  said <- vapply(seq_len(nrow(leads)), function(i) {
+    any(overlaps(leads[i, ], led) & !is.na(match_links(led, leads[i, ])))
+  }, TRUE)
+  leads <- leads[!said, ]
   leads <- utils::head(leads[order(leads$start), ], most_printed[["lagged"]])
   if (nrow(leads) > 0L) {
     c(
-      "These leads begin after the baseline, but are tested against no lead and not against it:",
+      "These leads begin after the baseline, though no test shows that they are changes from it:",
       vapply(seq_len(nrow(leads)), function(i) describe_finding(leads[i, ], result, FALSE), "")
     )
   }

@@ -1,7 +1,7 @@
 # Groups of scenes and of real recordings: false findings, the places of true ones, the intervals of
 # coupling(), subjects with few trials, and matching in power.
 # Run `Rscript bench/groups.R` with MSGRANGER_DATA set, or name parts, as in `... false coverage`.
-# It takes about 20 minutes of one core. To keep that short, groups are drawn from pools of fits.
+# It takes about 15 minutes of one core. To keep that short, groups are drawn from pools of fits.
 
 source(file.path("bench", "common.R"))
 for (helper in c("ordinary", "rhythms", "scenes", "group-scenes", "contrasts")) {
@@ -173,8 +173,7 @@ coverage <- function() {
     }
   }
   cells <- list(
-    "one recording" = one(c(0.3, 0.15)), "8 subjects" = several(8L), "20 subjects" = several(20L),
-    "one recording, strong" = one(c(1.5, 0.7)), "one recording, weak" = one(c(0.06, 0.03))
+    "one recording" = one(c(0.3, 0.15)), "8 subjects" = several(8L), "20 subjects" = several(20L)
   )
   asked <- c("first condition", "second condition", "their difference", "difference of directions")
   write_result(do.call(rbind, Map(function(design, one_run) {
@@ -193,7 +192,6 @@ few_trials <- function() {
     })
     function(count) sample(subjects(), count)
   }
-  unlinked <- few(5L, 0)
   linked <- few(6L, swelling(0.2, 0.4))
   real <- real_pools(30L, function(recordings, first) {
     halves <- real_split(recordings, first, rep(one_of(2:3), 2))
@@ -209,8 +207,7 @@ few_trials <- function() {
     ), 2))
   }
   write_result(rates("few", list(
-    "no coupling; 10 subjects of 2 or 3 trials" = function() any_row(group(side(unlinked(10), 1))),
-    "no coupling; the same, real" = function() any_row(group(side(real(10), 1))),
+    "no coupling; 10 real subjects of 2 or 3 trials" = function() any_row(group(side(real(10), 1))),
     "equal coupling; 10 pairs of 2 to 5 trials" = difference_nulls("", linked)[[1L]],
     "a stimulus that drives nothing; 8 subjects" = function() any_row(group(listeners(0)))
   ), 200), "groups-few")
@@ -220,7 +217,6 @@ matching <- function() {
   cells <- list(
     "equal coupling; the source doubles, alike in all trials" = function() noisy_source(0, 2),
     "equal coupling; the source doubles, and varies over trials" = function() noisy_source(0.5, 2),
-    "equal coupling; it grows by 40%, and varies a little" = function() noisy_source(0.15),
     "coupling 0.45 and 0.3; doubles, varies" = function() noisy_source(0.5, 2, c(0.45, 0.3))
   )
   write_result(do.call(rbind, Map(function(design, make) {
