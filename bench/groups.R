@@ -155,7 +155,10 @@ covers <- function(low, high, nats) {
 
 coverage <- function() {
   one <- function(nats) {
-    function() with(measured(known_conditions(nats)), covers(strength_low, strength_high, nats))
+    function() {
+      table <- measured(known_conditions(nats))
+      covers(table$strength_low, table$strength_high, nats)
+    }
   }
   # The pool's strengths are scaled to have the population's means exactly. A group's interval is
   # Student's for its subjects' values, as the tests show, so each subject is measured only once.
