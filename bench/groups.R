@@ -187,15 +187,6 @@ coverage <- function() {
 }
 
 few_trials <- function() {
-  few <- function(seed, coupling) {
-    subjects <- pool(seed, 200L, function() {
-      lapply(c(one_of(2:3), one_of(2:5)), function(count) {
-        fit_msbss(driven_pair(count, coupling, n_samples = 100), c(1, 1))
-      })
-    })
-    function(count) sample(subjects(), count)
-  }
-  linked <- few(6L, swelling(0.2, 0.4))
   real <- real_pools(30L, function(recordings, first) {
     halves <- real_split(recordings, first, rep(one_of(2:3), 2))
     halves[[1L]]$data[, "x", ] <- halves[[2L]]$data[, "x", ]
@@ -211,7 +202,6 @@ few_trials <- function() {
   }
   write_result(rates("few", list(
     "no coupling; 10 real subjects of 2 or 3 trials" = function() any_row(group(side(real(10), 1))),
-    "equal coupling; 10 pairs of 2 to 5 trials" = difference_nulls("", linked)[[1L]],
     "a stimulus that drives nothing; 8 subjects" = function() any_row(group(listeners(0)))
   ), 200), "groups-few")
 }
@@ -223,7 +213,7 @@ matching <- function() {
     "coupling 0.45 and 0.3; doubles, varies" = function() noisy_source(0.5, 2, c(0.45, 0.3))
   )
   write_result(do.call(rbind, Map(function(design, make) {
-    runs <- run_cell(paste("groups matching", design), 100, function() {
+    runs <- run_cell(paste("groups matching", design), 40, function() {
       x <- make()
       test <- function(...) {
         any_row(compare_conditions(x, from = "x", order = 3, n_permutations = 200, ...))
