@@ -55,11 +55,11 @@ network_caption <- function(view, start, leads) {
 #' @noRd
 circle_order <- function(view) {
   sites <- known_sites(view, view$channels)
-  if (is.null(sites$positions)) {
+  flat <- if (!is.null(sites$positions)) flat_positions(sites$positions, sites$types)
+  if (!isTRUE(flat$scalp)) {
     return(view$channels)
   }
-  place <- flat_positions(sites$positions, sites$types)$place
-  view$channels[order(round(pi - Arg(place), 6L) %% (2 * pi), -Mod(place))]
+  view$channels[order(round(pi - Arg(flat$place), 6L) %% (2 * pi), -Mod(flat$place))]
 }
 
 plot_network <- function(view) {

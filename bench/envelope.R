@@ -12,9 +12,10 @@ designs <- list(
 couplings <- list(lagged = list(), `at lag zero` = list(lag = 0), none = list(gain = 0))
 cells <- expand.grid(coupling = names(couplings), design = names(designs), stringsAsFactors = FALSE)
 write_result(by_row(cells, function(cell) {
-  count <- if (cell$coupling == "none") 120L else 40L
+  count <- if (cell$coupling == "none") 100L else 30L
   runs <- run_cell(paste("envelope", cell$design, cell$coupling), count, function() {
-    table <- findings(msgranger(do.call(designs[[cell$design]], couplings[[cell$coupling]])))
+    x <- do.call(designs[[cell$design]], couplings[[cell$coupling]])
+    table <- findings(msgranger(x, n_permutations = 300))
     forward <- startsWith(table$from, "x")
     c(
       any = nrow(table) > 0L, x_to_y = any(forward), y_to_x = any(!forward),

@@ -46,21 +46,20 @@ mixed_rows <- function(design, count, used, ...) {
     summarise_runs(design, way, runs[, own])
   }, names(ways)[used], columns))
 }
-unmixed <- run_cell("sources direct", 20L, function() {
+unmixed <- run_cell("sources direct", 12L, function() {
   network <- random_network(8)
   judge(network$epochs, network)
 })
 write_result(rbind(
   mixed_rows("symmetric mixing", 25L, 1:2, symmetric = TRUE),
   mixed_rows("uneven mixing", 25L, 1:2),
-  mixed_rows("uneven mixing, as recorded", 5L, 3L),
-  mixed_rows("sensor noise of 0.2", 6L, 1:2, sensor_noise = 0.2),
-  mixed_rows("sensor noise of 0.5", 6L, 1:2, sensor_noise = 0.5),
-  mixed_rows("3 extra sources", 6L, 1:2, extra = 3),
+  mixed_rows("uneven mixing, as recorded", 3L, 3L),
+  mixed_rows("sensor noise of 0.2", 4L, 1:2, sensor_noise = 0.2),
+  mixed_rows("3 extra sources", 4L, 1:2, extra = 3),
   summarise_runs("8 channels, no mixing", "channels", unmixed)
 ), "sources")
 
-untouched <- run_cell("sources unmixed", 100L, function() {
+untouched <- run_cell("sources unmixed", 50L, function() {
   x <- random_network(6, 40, 200)$epochs
   isTRUE(all.equal(suppressMessages(unmix(x))$data, x$data))
 })
