@@ -41,7 +41,8 @@ needs the channels' positions (see \code{\link[=as_epochs]{as_epochs()}}), and i
 cap's edge are the least accurate. It lessens mixing but does not remove it, so a direction still
 needs a lead. It is computed from spherical splines (Perrin et al. 1989) of stiffness 4, with 50
 terms and a smoothing of 0.00001, on the sphere that fits the positions best. Its unit is that
-of the data per square unit of the positions. Bad and empty channels stay as they are.
+of the data per square unit of the positions. Bad and empty channels stay as they are, and
+a few without a position are dropped with a warning.
 
 A sample is missing if it is missing in any channel that it is made from. Averaging whichever
 channels remain would change the reference at the edges of each gap, and put the same step into

@@ -46,8 +46,8 @@ as you gave it. After an average reference, or the removal of components, there 
 than channels. Unmix all conditions of a subject together, so that they have the same sources.
 
 \strong{It works if there are no more sources than channels, and little sensor noise.} Real recordings
-have more, and in those that we tried about as many links predicted after unmixing as before.
-So a direction between sources still needs a lead. A link that is much faster than one sample
+have more, so their estimated sources are still mixed, and many links between them still predict.
+A direction between sources therefore needs a lead. A link that is much faster than one sample
 looks like mixing, and is removed with it. \code{vignette("accuracy")} has the figures.
 
 The patterns are also estimated from the first and from the second half of the trials, or of a
