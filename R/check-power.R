@@ -15,7 +15,9 @@
 #' The evidence for a link grows with its strength, duration and bandwidth, and with the number of
 #' trials. A noncentral F distribution turns that into power, at a level that allows for the search.
 #' It is an approximation, and simulates nothing; `vignette("accuracy")` compares it with measured
-#' power. It is the power to find that one channel *predicts* another. A lead usually needs more
+#' power. For a contrast of trials it came out about 30 points too low, so fewer trials may do.
+#' For a small group it came out about 10 points too high. It is
+#' the power to find that one channel *predicts* another. A lead usually needs more
 #' trials, above all between mixed channels. A stated effect is taken to be sought in both
 #' directions between two channels, at level 0.05.
 #'
@@ -74,7 +76,8 @@ power_curve <- function(result, n_trials = NULL, n_subjects = NULL, strength = N
   names(table)[2L] <- paste0("n_", plan$unit, "s")
   if (!plan$pilot) table[c("power_low", "power_high")] <- NA_real_
   needed <- data.frame(finding = numbers, needed)
-  new_object(c(list(table = table, needed = needed), plan[c("labels", "unit", "pilot")]), "power")
+  about <- plan[c("labels", "unit", "pilot", "contrast")]
+  new_object(c(list(table = table, needed = needed), about), "power")
 }
 
 # With fewer trials the tests resample in other ways, and fewer subjects cannot be tested.
@@ -96,7 +99,7 @@ search_model <- c(samples = 10, freedom = 8, error = 1.3, usual = 300)
 power_plan <- function(effects, labels, group, size, level = 0.05, lost = 1, pilot = FALSE) {
   list(
     effects = effects, labels = labels, unit = if (group) "subject" else "trial", level = level,
-    tests = max(size / search_model[["samples"]], 1), lost = lost, pilot = pilot,
+    tests = max(size / search_model[["samples"]], 1), lost = lost, pilot = pilot, contrast = FALSE,
     freedom = if (group) 1 else search_model[["freedom"]]
   )
 }
@@ -131,6 +134,7 @@ pilot_plan <- function(analysis, n_trials, n_subjects) {
     links * length(fit$time), analysis$test$level,
     lost = if (analysis$group) max(count - min(seen$df), 1) else 1, pilot = TRUE
   )
+  plan$contrast <- analysis$contrast && !analysis$group
   plan$effects <- Map(plausible_effects, gaps_to_zero(seen$evidence), seen$df, count, list(plan))
   plan
 }

@@ -76,7 +76,9 @@ pilot's. For a contrast or two groups, the numbers are totals, in the pilot's pr
 The evidence for a link grows with its strength, duration and bandwidth, and with the number of
 trials. A noncentral F distribution turns that into power, at a level that allows for the search.
 It is an approximation, and simulates nothing; \code{vignette("accuracy")} compares it with measured
-power. It is the power to find that one channel \emph{predicts} another. A lead usually needs more
+power. For a contrast of trials it came out about 30 points too low, so fewer trials may do.
+For a small group it came out about 10 points too high. It is
+the power to find that one channel \emph{predicts} another. A lead usually needs more
 trials, above all between mixed channels. A stated effect is taken to be sought in both
 directions between two channels, at level 0.05.
 }
