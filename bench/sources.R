@@ -1,5 +1,5 @@
 # Estimated sources against the true inverse, and whether leads are rightly called direct.
-# Run `Rscript bench/sources.R`; the last table needs MSGRANGER_DATA.
+# Run `Rscript bench/sources.R`.
 
 source(file.path("bench", "common.R"))
 source(file.path("tests", "testthat", "helper-network.R"))
@@ -53,35 +53,22 @@ unmixed <- run_cell("sources direct", 12L, function() {
 write_result(rbind(
   mixed_rows("symmetric mixing", 25L, 1:2, symmetric = TRUE),
   mixed_rows("uneven mixing", 25L, 1:2),
-  mixed_rows("uneven mixing, as recorded", 3L, 3L),
-  mixed_rows("sensor noise of 0.2", 4L, 1:2, sensor_noise = 0.2),
-  mixed_rows("3 extra sources", 4L, 1:2, extra = 3),
   summarise_runs("8 channels, no mixing", "channels", unmixed)
 ), "sources")
 
-untouched <- run_cell("sources unmixed", 50L, function() {
-  x <- random_network(6, 40, 200)$epochs
-  isTRUE(all.equal(suppressMessages(unmix(x))$data, x$data))
-})
-write_result(rate_row(untouched), "sources-untouched")
-
-rat <- read_recordings("^rat_IC")[[1L]]
-real <- list(
-  `scalp EEG` = read_recordings("^eeg_")[[1L]],
-  `rat, -0.05 to 0.1 s at 500 Hz` = downsample(rat[time(rat) > -0.05 & time(rat) < 0.1, , ], 4)
+# What unmixing cannot undo, by the test of bands.
+limits <- list(
+  `sensor noise of 0.2` = list(sensor_noise = 0.2), `3 extra sources` = list(extra = 3)
 )
-write_result(do.call(rbind, Map(function(name, x) {
-  counts <- run_cell(paste("sources real", name), 1L, function() {
-    sources <- suppressMessages(unmix(x))
-    count <- function(table) {
-      links <- function(rows) nrow(unique(table[rows, c("from", "to")]))
-      c(predicted = links(!is.na(table$p_value)), leading = links(table$leads))
-    }
-    c(
-      directions = ncol(sources$patterns) * (ncol(sources$patterns) - 1),
-      channels = count(analyse(x)), sources = count(analyse(sources)),
-      agreement = round(mean(sources$agreement), 2L)
-    )
+write_result(do.call(rbind, Map(function(design, settings) {
+  runs <- run_cell(paste("sources limits", design), 5L, function() {
+    network <- do.call(mixed_network, settings)
+    as.vector(vapply(ways, function(way) {
+      clusters <- cluster_test(fit_bss(way(network), 4, mode = "sparse"), n_permutations = 200)
+      found <- found_links(as.data.frame(clusters), network$links)
+      c(sum(found & !network$links), sum(found & network$links))
+    }, c(0, 0)))
   })
-  data.frame(data = name, counts)
-}, names(real), real)), "sources-real")
+  means <- matrix(colMeans(runs), 2L)
+  data.frame(design, signals = names(ways), runs = 5L, false = means[1L, ], found = means[2L, ])
+}, names(limits), limits)), "sources-limits")
