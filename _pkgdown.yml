@@ -24,7 +24,7 @@ reference:
   - title: Check a result
     contents: [diagnose, repairs, reversal_control]
   - title: Compare conditions and groups
-    contents: [baseline_test, compare_conditions, regress_coupling, trial_coupling, group_test]
+    contents: [baseline_test, compare_conditions, regress_coupling, coupling, trial_coupling, group_test]
   - title: Run large studies
     contents: [msgranger_study, estimate_memory]
   - title: Figures and tables

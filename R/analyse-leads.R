@@ -99,9 +99,11 @@ lead_test <- function(fit, from = NULL, to = NULL, n_permutations = 1000, level 
   if (check_flag(paired) || !is.null(reference) || group) {
     return(group_lead_test(fit, reference, paired, from, to, options))
   }
+  checks <- describe_checks(list(checks_of(fit)), only = checks_of_data)
   fit <- unwrap(fit, "fit")
-  links <- fit_links(fit, from, to)
-  run_engine(fit, links, c(options, max_permutations = options$n_permutations), "leads")$leads
+  options$max_permutations <- options$n_permutations
+  leads <- run_engine(fit, fit_links(fit, from, to), options, "leads")$leads
+  replace_fields(leads, facts = c(leads$facts, checks))
 }
 
 check_lead_bands <- function(bands) {

@@ -9,15 +9,15 @@
 #' mean response; varying responses by the spread of the trials; and shared noise by the variance
 #' of the trials' principal components, which is about even if they share nothing.
 #'
-#' @param x The result of [msgranger()], [compare_conditions()], [regress_coupling()] or
-#'   [msgranger_study()], or a fit. For the methods, the result of `repairs()`, or some of its rows.
+#' @param x The result of [msgranger()], [msgranger_study()], a contrast or a group test,
+#'   or a fit. For the methods, the result of `repairs()`, or some of its rows.
 #' @param object The result of `repairs()`, or some of its rows.
 #' @param ... Not used.
 #' @return A data frame of class `msgranger_repairs`, with a row for each repair that was made.
 #'
 #'   | Column | Holds |
 #'   |---|---|
-#'   | `analysis` | Only for a study: the name of the result in its `$results`. |
+#'   | `analysis` | For a study, the name of the result in its `$results`; for a group, the subject. |
 #'   | `repair` | The name by which `prepare` switches it. |
 #'   | `channels`, `trials` | Which were changed, as text. Trials are numbered as you gave them. |
 #'   | `amount`, `unit` | How much. A share of variance is that of the channel that changed most. |
@@ -50,7 +50,7 @@ repairs <- function(x) {
     amount = vapply(entries, `[[`, 0, "amount"), unit = unname(repair_units[text("repair")]),
     description = text("description")
   )
-  if (inherits(x, "msgranger_study")) {
+  if (inherits(x, "msgranger_study") || length(fits) > 1L) {
     table <- cbind(analysis = rep(as.character(names(fits)), lengths(logs)), table)
   }
   structure(table, fits = fits, class = c("msgranger_repairs", "data.frame"))
@@ -64,7 +64,12 @@ repaired_fits <- function(x) {
     return(lapply(Filter(Negate(is.null), results), unwrap, "fit"))
   }
   if (inherits(x, "msgranger_clusters")) {
-    x <- unwrap(x, "clusters")[["fit"]] %||% x[["fits"]][[1L]]
+    compared <- unwrap(x, "clusters")[["compared"]]
+    if (length(compared$fits) > 1L) {
+      subjects <- compared$rows$subject[!duplicated(compared$rows$fit)]
+      return(stats::setNames(compared$fits, make.unique(subjects)))
+    }
+    x <- x[["fit"]] %||% x[["fits"]][[1L]]
     if (is.null(x)) {
       abort(
         "argument", "This test does not keep the data that it ran on. Give repairs() the fit, ",

@@ -111,16 +111,19 @@ Rcpp::List core_describe(const Rcpp::List& linked, const Rcpp::List& paired, con
     const core::Views predictions = lazy_views([&](core::Index link) {
       return core::prediction_view(links->innovations(link, rows.search), skip);
     });
+    const core::Views measured = lazy_views([&](core::Index link) {
+      return links->measured_view(link, rows.search, predictions(link));
+    });
     const core::Views odd = lazy_views([&](core::Index ordered) {
       core::WhitePair pair = pairs->whiten(ordered / 2);
       if (ordered % 2 == 1) pair.x.swap(pair.y);
       return core::odd_view(pair);
     });
     Task& task = all[i];
-    task.rows = core::describe_rows(task.candidates, predictions, odd, rows, poll);
+    task.rows = core::describe_rows(task.candidates, predictions, measured, odd, rows, poll);
     for (const int link : task.mapped) {
       poll();
-      const core::View& view = predictions(link);
+      const core::View& view = measured(link);
       task.maps.push_back(core::map_strength(view, rows.search,
                                              map_lags(task, link, rows.search.frequencies.size()),
                                              skip, {view.times() - skip, step}));

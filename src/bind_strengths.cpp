@@ -33,25 +33,17 @@ core::Span as_span(double first, double last) {
 
 }  // namespace
 
-// `linked` also has each link's channel `to`.
 // [[Rcpp::export(rng = false)]]
 Rcpp::List core_views(const Rcpp::List& linked, const Rcpp::IntegerVector& trials,
                       const Rcpp::List& search, const Rcpp::List& runner) {
   using Rcpp::Named;
   const core::FittedLinks links(linked);
   const core::Search grid = core::as_search(search);
-  const core::Signals signals = core::as_signals(linked);
-  const core::Design design = core::as_design(Rcpp::List(linked["parts"])[0]);
-  const auto from = core::as_indices(linked["from"]), to = core::as_indices(linked["to"]);
-  const auto sets = core::as_indices(linked["centred"]), kept = core::as_indices(trials);
+  const auto kept = core::as_indices(trials);
   std::vector<core::View> views(links.size());
   core::as_runner(runner).run(views.size(), [&](std::size_t i, const core::Poll& /*poll*/) {
-    core::Design pair = design;
-    pair.sources = {from[i], to[i]};
-    pair.targets = {to[i]};
-    core::View view = core::prediction_view(links.innovations(i, grid), 0);
-    if (!grid.steady)
-      core::follow_changes(view, core::make_regression(signals, pair).regressors, sets);
+    const core::View view =
+        links.measured_view(i, grid, core::prediction_view(links.innovations(i, grid), 0));
     views[i] = core::of_trials(view, kept);
   });
   Rcpp::List results(views.size());

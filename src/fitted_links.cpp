@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "core/contrast/courses.h"
 #include "core/link/named_band.h"
 
 namespace msgranger {
@@ -57,6 +58,18 @@ Innovations FittedLinks::innovations(std::size_t i, const Search& search) const 
     channels.col(0).tail(equation.scale.size()) = network_->residuals().col(order[0]);
   }
   return find_innovations(isolate_terms(equation), equation, channels, search);
+}
+
+View FittedLinks::measured_view(std::size_t i, const Search& search, View view) const {
+  if (search.steady || signals_.block > 1) return view;
+  Design pair = parts_[owners_[i]].design;
+  pair.targets = {pair.targets[targets_[i]]};
+  pair.sources = {sources_[i], pair.targets[0]};
+  const Matrix regressors = make_regression(signals_, pair).regressors;
+  Matrix pasts = Matrix::Zero(view.source.size(), regressors.cols());  // the view may be padded
+  pasts.bottomRows(regressors.rows()) = regressors;
+  follow_changes(view, pasts, centred_);
+  return view;
 }
 
 Equation FittedLinks::weigh(std::size_t i) const {

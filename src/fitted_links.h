@@ -7,6 +7,7 @@
 
 #include "convert.h"
 #include "core/contrast/contrasts.h"
+#include "core/describe/view.h"
 #include "core/link/innovations.h"
 #include "core/link/link.h"
 #include "core/network/constant_network.h"
@@ -26,6 +27,8 @@ class FittedLinks {
   // The coefficients of its terms are in the units of the recording.
   FoldedEquation equation(std::size_t i) const;
   Innovations innovations(std::size_t i, const Search& search) const;
+  // The view that strengths are measured from: its source has been through follow_changes().
+  View measured_view(std::size_t i, const Search& search, View view) const;
 
  private:
   struct Part {

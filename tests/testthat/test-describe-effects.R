@@ -89,3 +89,14 @@ test_that("sparse spikes that follow at once, and in bursts, have a delay", {
   pair <- from_series(x = x, y = spikes(0.01) + Reduce(`+`, followers), rate = 500)
   expect_equal(from_x(analyse_rhythms(pair, order = 4))$delay[1L], 0.002)
 })
+
+test_that("a strong burst has no strength in reverse", {
+  withr::local_seed(1)
+  x <- ar_noise(200, 40, 0.6)
+  y <- ar_noise(200, 40, 0.6) + (1:200 > 80 & 1:200 <= 130) * delayed(x, 2)
+  result <- analyse_rhythms(from_series(x = x, y = y), order = 3)
+  during <- abs(result$map$time_edges[-1L] - 1.05) < 0.2
+  means <- apply(result$map$strength[during, , ], 3L, mean, na.rm = TRUE)
+  expect_gt(max(means), log(2) / 2) # the boxes of slow frequencies reach beyond the burst
+  expect_lt(min(means), 0.08)
+})

@@ -12,9 +12,14 @@ namespace {
 
 class RowMaker {
  public:
-  RowMaker(const std::vector<Candidate>& candidates, const Views& links, const Views& pairs,
-           const RowPlan& plan, const Poll& poll)
-      : candidates_(candidates), links_(links), pairs_(pairs), plan_(plan), poll_(poll) {}
+  RowMaker(const std::vector<Candidate>& candidates, const Views& links, const Views& measured,
+           const Views& pairs, const RowPlan& plan, const Poll& poll)
+      : candidates_(candidates),
+        links_(links),
+        measured_(measured),
+        pairs_(pairs),
+        plan_(plan),
+        poll_(poll) {}
 
   std::vector<Row> make() {
     // The leads of both directions are one group, since they share their odd part.
@@ -133,7 +138,7 @@ class RowMaker {
     const bool flat = std::isnan(effect.peak.place);
     const double low = flat ? 0 : effect.peak.low, high = flat ? last : effect.peak.high;
     const double margin = std::max(1 - (high - low), 0.0) / 2;  // to a quarter octave
-    row.strength = box_strength(links_(link), effect.times, cycles(low - margin),
+    row.strength = box_strength(measured_(link), effect.times, cycles(low - margin),
                                 cycles(high + margin), row.lag);
 
     // Mixing predicts from the first lag and the first time on, so what begins when is then read
@@ -153,6 +158,7 @@ class RowMaker {
 
   const std::vector<Candidate>& candidates_;
   const Views& links_;
+  const Views& measured_;
   const Views& pairs_;
   const RowPlan& plan_;
   const Poll& poll_;
@@ -162,8 +168,9 @@ class RowMaker {
 }  // namespace
 
 std::vector<Row> describe_rows(const std::vector<Candidate>& candidates, const Views& links,
-                               const Views& pairs, const RowPlan& plan, const Poll& poll) {
-  return RowMaker(candidates, links, pairs, plan, poll).make();
+                               const Views& measured, const Views& pairs, const RowPlan& plan,
+                               const Poll& poll) {
+  return RowMaker(candidates, links, measured, pairs, plan, poll).make();
 }
 
 }  // namespace msgranger

@@ -43,9 +43,10 @@ struct Row {
   Matrix onset = Matrix(0, 2);
 };
 
-// `candidates` has the best first.
+// `candidates` has the best first. `measured` has the links' views for their strengths.
 std::vector<Row> describe_rows(const std::vector<Candidate>& candidates, const Views& links,
-                               const Views& pairs, const RowPlan& plan, const Poll& poll);
+                               const Views& measured, const Views& pairs, const RowPlan& plan,
+                               const Poll& poll);
 
 }  // namespace msgranger
 
