@@ -117,5 +117,5 @@ cluster_test <- function(fit, from = NULL, to = NULL, method = c("flip", "shuffl
   score <- band_score(fit, links, options, method)
   scheme <- if (method == "flip") flip_scheme(linked_problem(fit, links), n_permutations)
   clusters <- test_by_region(band_clusters(fit, links, score, scheme), fit)
-  replace_fields(clusters, facts = c(clusters$facts, checks))
+  replace_fields(clusters, facts = c(clusters$facts, checks), sites = fitted_sites(list(fit)))
 }

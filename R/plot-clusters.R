@@ -22,6 +22,9 @@
 #' * `"matrix"` shows the same share as colour, with a row for each source and a column for each
 #'   target. It stays readable for a whole cap.
 #' * `"outflow"` has a row for each source, and shows over time how many targets it drives.
+#' * `"head"` draws the [findings()] as arrows at the channels' positions (see [as_epochs()]), and
+#'   colours each channel by what goes out from it. A scalp is seen from above, and other contacts
+#'   along the axis in which they spread least. A group is drawn at its subjects' mean positions.
 #'
 #' In the figures of clusters of a contrast or a group test, the caption says what was
 #' tested, and the statistic takes the sign of its cluster's `effect`: red is positive and blue is
@@ -39,12 +42,15 @@
 #' @param from,to Channel names: the links to draw. The default is all.
 #' @param band Strings: the bands to draw, as printed, such as `"overall"` or `"32-64 Hz"`. The
 #'   default is all. For `"strength"`, two edges in Hz; the default is those of the best finding.
+#'   For `"head"`, two edges in Hz that a finding must reach between.
 #' @param window Two numbers: the first and last time to draw, in seconds. The default is all.
 #' @param events Numbers: times in seconds to mark with dashed lines. Names label them.
 #' @param term Strings: the terms of a formula to draw. The default is all, but a grid or a network
 #'   shows one, which is by default the one with the least p-value.
 #' @param by String, for `"strength"`: what gets a curve of its own, as for [coupling()]. The
 #'   default is the sides that were compared.
+#' @param times For `"head"`: numbers, for a head at each of those times in seconds; or a list of
+#'   windows, such as `list(early = c(0, 0.2), late = c(0.2, 0.5))`, for the mean over each.
 #' @param ... For `plot()`, the arguments of `autoplot()`.
 #' @return A ggplot, to extend with `+` or to save with [ggplot2::ggsave()]. It is drawn when it is
 #'   printed, so inside a loop or a function use `print(plot(x))`. Its text suits figures 85 to 170
@@ -58,15 +64,19 @@
 #' @export
 autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
                                         window = NULL, events = NULL, ..., term = NULL,
-                                        by = NULL) {
+                                        by = NULL, times = NULL) {
   check_dots_empty(...)
   type <- check_choice(
     type %||% usual_test_plot(check_clusters(object), from, to, band),
-    c("frequencies", "strength", "bands", "effects", "grid", network_types), "type"
+    c("frequencies", "strength", "bands", "effects", "grid", "head", network_types), "type"
   )
   if (isTRUE(object[["resting"]])) check_no_times(window, events)
   terms <- drawn_terms(object, term, single = !type %in% c("frequencies", "bands", "effects"))
-  if (check_by(by, type) %in% c("frequencies", "strength")) {
+  if (check_times_suit(times, check_by(by, type)) == "head") {
+    tested <- describe_test(object, terms)
+    return(plot_head(object, times, from, to, band, window, events, terms, tested))
+  }
+  if (type %in% c("frequencies", "strength")) {
     return(plot_measured(object, type, terms, by, from, to, band, window, events))
   }
   view <- cluster_view(object, from, to, band, window, terms)
@@ -74,6 +84,7 @@ autoplot.msgranger_clusters <- function(object, type = NULL, from = NULL, to = N
     return(plot_effects(object, view, band, events))
   }
   if (type %in% network_types) {
+    view$sites <- known_sites(object, view$channels)
     return(plot_links(view, type, events))
   }
   plot_bands(view, events, grid = type == "grid")

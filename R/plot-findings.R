@@ -21,8 +21,11 @@
 #' curve for each condition if you add `by = "condition"`. A result with a `baseline` is drawn as
 #' [plot.msgranger_clusters()] draws a contrast.
 #'
+#' `type = "head"` draws the findings as arrows at the channels' positions, at chosen `times`.
+#' There, as in the network, the matrix and the outflow, leads stand out, and other links are grey.
+#'
 #' @param object,x The result of [msgranger()].
-#' @param ... `type`, and `from`, `to`, `band`, `window`, `events` and `by` as for
+#' @param ... `type`, and `from`, `to`, `band`, `window`, `events`, `by` and `times` as for
 #'   [plot.msgranger_clusters()]. `type = "frequencies"` is the figure above, and the default for up
 #'   to eight channels. For more, `"network"` has an arrow for each link with a finding, `"matrix"`
 #'   colours a table of sources by targets with the findings' mean strength over `window`, and
@@ -45,17 +48,19 @@ autoplot.msgranger_result <- function(object, ...) plot_result(object, ...)
 plot.msgranger_result <- function(x, ...) autoplot(x, ...)
 
 plot_result <- function(object, type = NULL, from = NULL, to = NULL, band = NULL,
-                        window = NULL, events = NULL, ..., by = NULL) {
+                        window = NULL, events = NULL, ..., by = NULL, times = NULL) {
   check_dots_empty(...)
   clusters <- unwrap(object, "clusters")
   if (!is.null(object[["change"]])) {
-    return(autoplot(object$change, type, from, to, band, window, events, by = by))
+    return(autoplot(object$change, type, from, to, band, window, events, by = by, times = times))
   }
   mapped <- !is.null(object[["map"]])
   of_findings <- mapped && !is.character(band)
   type <- type %||% result_plot_type(link_rows(clusters$links, from, to), of_findings)
-  type <- check_choice(type, c("frequencies", "strength", "bands", "grid", network_types))
-  figure <- if (check_by(by, type) == "strength") {
+  type <- check_choice(type, c("frequencies", "strength", "bands", "grid", "head", network_types))
+  figure <- if (check_times_suit(times, check_by(by, type)) == "head") {
+    plot_head(object, times, from, to, band, window, events)
+  } else if (type == "strength") {
     rule <- describe_rule(clusters)
     plot_strength(object, findings(object), rule, by, from, to, band, window, events)
   } else if (type %in% network_types && of_findings) {
@@ -106,6 +111,7 @@ plot_findings <- function(result, from, to, window, events) {
 finding_view <- function(result, from, to, band, window) {
   view <- cluster_view(result$clusters, from, to, NULL, window)
   table <- findings(result)
+  view$sites <- known_sites(result, view$channels)
   table$start[is.na(table$start)] <- -Inf
   table$end[is.na(table$end)] <- Inf
   view$where <- "in any band"
@@ -119,6 +125,8 @@ finding_view <- function(result, from, to, band, window) {
   if (!is.null(result[["leads"]])) {
     drawn <- !is.na(row) & lengths(times) > 0L
     view$links$grey <- !seq_len(nrow(view$links)) %in% row[drawn & table$leads]
+    direct <- drawn & table$leads & !table$indirect %in% TRUE
+    view$links$indirect <- !seq_len(nrow(view$links)) %in% row[direct]
     view$rule <- describe_rule(result$clusters)
     # What mixing adds must not widen the arrow of a lead.
     times[drawn & !table$leads & !view$links$grey[row]] <- list(NULL)

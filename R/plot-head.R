@@ -21,11 +21,12 @@ link_looks <- data.frame(
 #' @param times,from,to,band,window As for `plot.msgranger_result()`.
 #' @param term String: the term to draw, if the test has a formula.
 #' @param events Must be `NULL`.
+#' @param tested Strings: what a contrast tested, for the caption.
 #' @noRd
 plot_head <- function(object, times = NULL, from = NULL, to = NULL, band = NULL, window = NULL,
-                      events = NULL, term = NULL) {
+                      events = NULL, term = NULL, tested = NULL) {
   if (!is.null(events)) abort_argument("events", "NULL for a head", events)
-  test <- object[["change"]] %||% unwrap(object, "clusters")
+  test <- unwrap(object, "clusters")
   links <- link_rows(test$links, from, to)
   panels <- head_panels(test, times, window)
   sites <- test_sites(object, unique(c(test$links$from, test$links$to)))
@@ -50,7 +51,7 @@ plot_head <- function(object, times = NULL, from = NULL, to = NULL, band = NULL,
     ggplot2::facet_wrap(vars(.data$panel), ncol = columns) +
     labs(
       fill = paste(if (signed) "Change of outflow" else "Outflow", attr(table, "unit")),
-      caption = head_caption(arrows, test, layout, table)
+      caption = head_caption(arrows, test, layout, table, tested)
     )
 }
 
@@ -126,16 +127,14 @@ head_findings <- function(table, links, band, term, test) {
   structure(
     table,
     signed = shows_change(test) || any(table$value < 0), unit = if (sized) "(nats)" else "(links)",
-    chosen = c(
-      describe_test(test, term), if (!is.null(band)) paste0("At ", describe_hz(band), ".")
-    )
+    chosen = if (!is.null(band)) paste0("At ", describe_hz(band), ".")
   )
 }
 
 #' Whether a test's effects are differences, and not a group's strength
 #' @noRd
 shows_change <- function(test) {
-  has_effects(test) && !startsWith(test$facts[["Test"]], "strength above zero")
+  if (is_compared(test)) is_difference(test$compared) else has_effects(test)
 }
 
 #' A row for each link and sign in a panel, with the mean over the panel's times as its `value`
@@ -219,11 +218,11 @@ outflow_fill <- function(outflow, signed) {
   diverging_fill(top, na.value = "white", breaks = -1:1 * signif(0.75 * top, 1L), guide = guide)
 }
 
-head_caption <- function(arrows, test, layout, table) {
+head_caption <- function(arrows, test, layout, table, tested) {
   signed <- attr(table, "signed")
   looks <- link_looks[rev(which(link_looks$kind %in% arrows$kind)), ]
   plot_caption(
-    attr(table, "chosen"),
+    tested, attr(table, "chosen"),
     if (nrow(arrows) > 0L) "Arrows: findings that are" else "Nothing here is", describe_rule(test),
     if (signed && nrow(arrows) > 0L) "Red is a positive effect, and blue a negative one.",
     paste(looks[[if (signed) "signed" else "plain"]], looks$words),
@@ -235,4 +234,13 @@ head_caption <- function(arrows, test, layout, table) {
     },
     layout$caption
   )
+}
+
+#' Refuse `times` for any other figure, and give the `type`
+#' @noRd
+check_times_suit <- function(times, type) {
+  if (!is.null(times) && type != "head") {
+    abort("argument", "`times` goes with `type = \"head\"`. For other figures, give a `window`.")
+  }
+  type
 }
