@@ -50,7 +50,7 @@ new_queue <- function(store) {
     if (!is.null(task$error)) {
       return(invisible())
     }
-    epochs <- keep_channels(task$x, task$index)
+    epochs <- name_channels(keep_channels(task$x, task$index))
     epochs$triggers <- character()
     if (!is.null(epochs$bad_channels)) epochs <- replace_fields(epochs, bad_channels = NULL)
     epochs$group_factor <- task$factor

@@ -35,8 +35,10 @@
 #'   call then resumes where it stopped, with the seed of its first run. Changed data or arguments
 #'   are analysed afresh, and nothing in the folder is overwritten.
 #' @param channels Channel names to use when `pairs` is `NULL` or `"all"`. The default is all but
-#'   trigger channels and bad channels.
+#'   trigger, auxiliary and bad channels.
 #' @param ... Other arguments of [msgranger()], by name.
+#' @param transform Function, or `NULL`. It takes each subject's epochs and gives those to analyse,
+#'   as [unmix()] does. It may be called twice for a subject, so it must not draw random numbers.
 #' @param x,object The result of `msgranger_study()`.
 #' @param row.names,optional Not used.
 #' @return An object of class `msgranger_study`. `$results` holds each analysis, `NULL` if it
@@ -48,20 +50,24 @@
 #' subjects <- list(first = simulate_example(10), second = simulate_example(10))
 #' msgranger_study(subjects, pairs = list(c("A", "B")), order = c(1, 1, 1, 1))
 #' @export
-msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels = NULL, ...) {
+msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels = NULL, ...,
+                            transform = NULL) {
   subjects <- check_subjects(subjects)
+  if (!is.null(transform) && !is.function(transform)) {
+    abort_argument("transform", "a function of epochs, such as unmix", transform)
+  }
   channels <- channels %||% unlist(list(...)[["regions"]], use.names = FALSE)
   check_pairs(pairs, channels)
   arguments <- check_study_arguments(list(...))
   note_small_study(length(subjects), arguments[["level"]] %||% formals(msgranger)$level)
   store <- open_store(directory, sample.int(1e9, 1L))
   queue <- new_queue(store)
-  factors <- study_factors(subjects, pairs, channels, arguments)
+  factors <- study_factors(subjects, pairs, channels, arguments, transform)
   rows <- list()
   with_runner("Study", length(subjects), 1L, function(runner) {
     # In a function of its own, a subject's recording is let go before the next is read.
     lapply(seq_along(subjects), function(i) {
-      tasks <- subject_tasks(subjects[[i]], pairs, channels)
+      tasks <- subject_tasks(subjects[[i]], pairs, channels, transform)
       for (task in tasks) {
         task$count <- length(tasks)
         task$arguments <- arguments
@@ -141,13 +147,14 @@ check_study_arguments <- function(arguments) {
 
 #' A subject's analyses, each with its `channels` and either `x` and their `index`, or an `error`
 #' @noRd
-subject_tasks <- function(subject, pairs, channels) {
+subject_tasks <- function(subject, pairs, channels, transform = NULL) {
   attempt <- function(work, channels) {
     tryCatch(work, error = function(e) list(list(channels = channels, error = conditionMessage(e))))
   }
   attempt(channels = channels, {
     if (is_recording(subject)) subject <- as_epochs(subject)
     x <- check_epochs(if (is.character(subject)) read_epochs(subject) else subject, "subjects")
+    if (!is.null(transform)) x <- check_epochs(transform(x), "transform(x)")
     available <- channel_names(x)
     chosen <- available[match_channels(channels %||% default_channels(x), available)]
     if (identical(pairs, "all") && length(chosen) > 1L) {
@@ -162,14 +169,14 @@ subject_tasks <- function(subject, pairs, channels) {
 #' The factor by which each set of channels is downsampled in all subjects, for their group test
 #' @return A list named by `channel_key()`; empty if the subjects' rates are theirs to keep.
 #' @noRd
-study_factors <- function(subjects, pairs, channels, arguments) {
+study_factors <- function(subjects, pairs, channels, arguments, transform = NULL) {
   fixed <- fixed_factor(arguments[["order"]], arguments[["bands"]])
   if (length(subjects) < 2L || !allows_downsampling(arguments[["prepare"]]) || !is.null(fixed)) {
     return(list())
   }
   needs <- unlist(lapply(unname(subjects), function(subject) {
     # The analyses themselves will report what is wrong with a subject.
-    tasks <- suppressMessages(suppressWarnings(subject_tasks(subject, pairs, channels)))
+    tasks <- suppressMessages(suppressWarnings(subject_tasks(subject, pairs, channels, transform)))
     tasks <- Filter(function(task) is.null(task$error), tasks)
     used <- unique(unlist(lapply(tasks, `[[`, "index")))
     if (length(used) == 0L || any(is.infinite(tasks[[1L]]$x$data[, used, ]))) {

@@ -34,3 +34,17 @@ test_that("a study says what its p-values are not corrected for, and when none c
     class = "msgranger_warning_study"
   )
 })
+
+test_that("a study transforms each subject, and analyses an auxiliary channel that is named", {
+  set.seed(1)
+  subjects <- lapply(1:2, function(i) mixed_network(2, trials = 8)$epochs)
+  study <- function(...) {
+    suppressMessages(msgranger_study(..., order = 2, n_permutations = 50, lead = FALSE))
+  }
+  patterns <- lapply(study(subjects, transform = unmix)$results, function(x) x$fit$epochs$patterns)
+  expect_equal(unname(patterns), lapply(subjects, function(x) unmix(x)$patterns))
+  expect_refusal(study(subjects, transform = "unmix"), "argument", "`transform`")
+  names <- c("C3", "C4", "EMG")
+  named <- study(noise_epochs(60L, trials = 8L, channel_names = names), channels = names)
+  expect_equal(named$results[[1]]$fit$channels, names)
+})
