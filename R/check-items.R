@@ -389,10 +389,12 @@ advise_on_mixing <- function(x, pair) {
       "These channels share no contact, so one source probably reaches both, which can make false",
       "links. Analyse sites that lie further apart."
     )
+  } else if (all(channel_types(x)[as.vector(pair)] %in% c("source", "csd"))) {
+    "These signals are still mixed, as when a recording has more sources than channels."
   } else {
     paste(
       "A common reference or volume conduction does this, and can make false links. Use bipolar",
-      "signals from rereference(), or Laplacian or source signals."
+      "or Laplacian signals from rereference(), or sources from unmix()."
     )
   }
   paste(cause, "Trust a direction only where lead_test() finds a lead.")

@@ -104,7 +104,7 @@ test_that("the advice on a common reference, and then on a shared contact, works
   values <- array(rnorm(100 * 5 * 10), c(100, 5, 10), list(NULL, contacts, NULL))
   x <- as_epochs(sweep(values, c(1, 3), matrix(rnorm(1000), 100), `+`), 100)
   check <- function(x, ...) finding_of(fit_bss(x, 1, ...), "zero-lag correlation")
-  expect_match(check(x)$remedy, "Use bipolar signals from rereference()", fixed = TRUE)
+  expect_match(check(x)$remedy, "sources from unmix()", fixed = TRUE)
 
   bipolar <- rereference(x, "bipolar", contacts)
   elsewhere <- as_epochs(as.array(bipolar), 100)
