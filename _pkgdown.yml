@@ -16,7 +16,7 @@ reference:
     contents: [msgranger-package, msgranger, findings, msgranger_glossary, msgranger_preparation]
   - title: Read and prepare data
     contents: [read_epochs, read_bids, as_epochs, as_epochs.data.frame, epochs, cut_epochs,
-      center_trials, downsample, rereference, atrous]
+      join_channels, center_trials, downsample, rereference, unmix, envelope, atrous]
   - title: Choose and fit a model
     contents: [select_order, fit_bss, msgranger_fit, bss_priors, vb_control]
   - title: Test and describe links
@@ -30,6 +30,7 @@ reference:
   - title: Figures and tables
     contents:
       - starts_with("plot.")
+      - confint.msgranger_result
       - msgranger_tidiers
   - title: Simulate
     contents: [simulate_tvvar, simulate_bids]

@@ -99,6 +99,7 @@ epochs_parts <- function(x) {
       bad_channels = which(channel_names(x) %in% x$bad_channels), aliases = x[["aliases"]],
       origin = x[["origin"]], types = unname(x[["types"]][channel_names(x)]),
       positions = unname(stated_positions(x)), named = x[["named"]],
+      locations = unname(x[["locations"]][channel_names(x)]),
       sources = c(unclass(x)[intersect(source_fields, names(x))], list(names = channel_names(x)))
     )
   )
@@ -211,6 +212,9 @@ with_source_facts <- function(x, parts, given) {
   stated <- if (is.null(parts[["triggers"]])) types else own
   signals <- names(stated)[!stated %in% c(NA, auxiliary_types)]
   if (is.null(given[["triggers"]])) x$triggers <- setdiff(x$triggers, signals)
+  if (!all(is.na(parts[["locations"]]))) {
+    x$locations <- stats::setNames(parts$locations, channel_names(x))
+  }
   x <- keep_sources(x, parts[["sources"]], parts[["sources"]]$names)
   name_channels(x, parts[["named"]])
 }

@@ -63,6 +63,7 @@ keep_channels <- function(x, index) {
     types_by_channel(x$types, channel_names(x))
   }
   x$positions <- positions_by_channel(x[["positions"]], channel_names(x))
+  x$locations <- x[["locations"]][channel_names(x)]
   if (!is.null(x[["patterns"]])) x <- keep_sources(x, x)
   if (!is.null(x[["named"]])) x <- name_channels(x, x$named)
   x$blanks <- x[["blanks"]][, index, , drop = FALSE]

@@ -108,9 +108,7 @@ read_epochs <- function(path, channels = NULL, sampling_rate = NULL, start = NUL
   parts <- with_trigger_events(with_read_facts(parts), read, sampling_rate, format)
   if (bids) parts <- from_tables(with_bids_timing(parts, path, sampling_rate))
   parts$named <- if (!is.numeric(channels)) as.character(channels)
-  x <- marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
-  if (!all(is.na(parts$locations))) x$locations <- stats::setNames(parts$locations, colnames(x))
-  x
+  marked_epochs(parts, sampling_rate, start, ..., keep_bad = keep_bad)
 }
 
 file_readers <- function() {

@@ -104,6 +104,9 @@ of others; see \code{vignette("accuracy")}.
 \item A brief lead is left out if it lies above the response's own frequencies, where the sharp edges
 of the response still show. The phase of such an edge does not tell direction.
 }
+
+A stimulus artefact gives no lead: the test leaves out samples at which most trials are four
+times as sharp as just before and after.
 }
 
 \section{Few trials}{

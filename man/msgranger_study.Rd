@@ -6,7 +6,14 @@
 \alias{summary.msgranger_study}
 \title{Analyse many subjects and pairs of channels}
 \usage{
-msgranger_study(subjects, pairs = NULL, directory = NULL, channels = NULL, ...)
+msgranger_study(
+  subjects,
+  pairs = NULL,
+  directory = NULL,
+  channels = NULL,
+  ...,
+  transform = NULL
+)
 
 \method{as.data.frame}{msgranger_study}(x, row.names = NULL, optional = FALSE, ...)
 
@@ -25,9 +32,12 @@ call then resumes where it stopped, with the seed of its first run. Changed data
 are analysed afresh, and nothing in the folder is overwritten.}
 
 \item{channels}{Channel names to use when \code{pairs} is \code{NULL} or \code{"all"}. The default is all but
-trigger channels and bad channels.}
+trigger, auxiliary and bad channels.}
 
 \item{...}{Other arguments of \code{\link[=msgranger]{msgranger()}}, by name.}
+
+\item{transform}{Function, or \code{NULL}. It takes each subject's epochs and gives those to analyse,
+as \code{\link[=unmix]{unmix()}} does. It may be called twice for a subject, so it must not draw random numbers.}
 
 \item{x, object}{The result of \code{msgranger_study()}.}
 

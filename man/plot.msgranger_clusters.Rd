@@ -15,7 +15,8 @@
   events = NULL,
   ...,
   term = NULL,
-  by = NULL
+  by = NULL,
+  times = NULL
 )
 
 \method{plot}{msgranger_clusters}(x, ...)
@@ -30,7 +31,8 @@ and otherwise \code{"bands"} for up to six links, \code{"grid"} for up to eight 
 \item{from, to}{Channel names: the links to draw. The default is all.}
 
 \item{band}{Strings: the bands to draw, as printed, such as \code{"overall"} or \code{"32-64 Hz"}. The
-default is all. For \code{"strength"}, two edges in Hz; the default is those of the best finding.}
+default is all. For \code{"strength"}, two edges in Hz; the default is those of the best finding.
+For \code{"head"}, two edges in Hz that a finding must reach between.}
 
 \item{window}{Two numbers: the first and last time to draw, in seconds. The default is all.}
 
@@ -43,6 +45,9 @@ shows one, which is by default the one with the least p-value.}
 
 \item{by}{String, for \code{"strength"}: what gets a curve of its own, as for \code{\link[=coupling]{coupling()}}. The
 default is the sides that were compared.}
+
+\item{times}{For \code{"head"}: numbers, for a head at each of those times in seconds; or a list of
+windows, such as \code{list(early = c(0, 0.2), late = c(0.2, 0.5))}, for the mean over each.}
 }
 \value{
 A ggplot, to extend with \code{+} or to save with \code{\link[ggplot2:ggsave]{ggplot2::ggsave()}}. It is drawn when it is
@@ -74,6 +79,9 @@ width is the share of the window that such clusters cover.
 \item \code{"matrix"} shows the same share as colour, with a row for each source and a column for each
 target. It stays readable for a whole cap.
 \item \code{"outflow"} has a row for each source, and shows over time how many targets it drives.
+\item \code{"head"} draws the \code{\link[=findings]{findings()}} as arrows at the channels' positions (see \code{\link[=as_epochs]{as_epochs()}}), and
+colours each channel by what goes out from it. A scalp is seen from above, and other contacts
+along the axis in which they spread least. A group is drawn at its subjects' mean positions.
 }
 
 In the figures of clusters of a contrast or a group test, the caption says what was

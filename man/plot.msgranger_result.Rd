@@ -12,7 +12,7 @@
 \arguments{
 \item{object, x}{The result of \code{\link[=msgranger]{msgranger()}}.}
 
-\item{...}{\code{type}, and \code{from}, \code{to}, \code{band}, \code{window}, \code{events} and \code{by} as for
+\item{...}{\code{type}, and \code{from}, \code{to}, \code{band}, \code{window}, \code{events}, \code{by} and \code{times} as for
 \code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}}. \code{type = "frequencies"} is the figure above, and the default for up
 to eight channels. For more, \code{"network"} has an arrow for each link with a finding, \code{"matrix"}
 colours a table of sources by targets with the findings' mean strength over \code{window}, and
@@ -46,6 +46,9 @@ travels without the printed cautions, so the caption names the serious findings 
 \code{type = "strength"} draws the strength in a \code{band} of Hz over time, with its interval, and with a
 curve for each condition if you add \code{by = "condition"}. A result with a \code{baseline} is drawn as
 \code{\link[=plot.msgranger_clusters]{plot.msgranger_clusters()}} draws a contrast.
+
+\code{type = "head"} draws the findings as arrows at the channels' positions, at chosen \code{times}.
+There, as in the network, the matrix and the outflow, leads stand out, and other links are grey.
 }
 \examples{
 set.seed(1)
