@@ -107,19 +107,23 @@ answer <- function(x) {
   found <- analyse(x)
   diff(c("y", "x") %in% found$from[found$leads])
 }
-runs <- cbind(
-  run_hundreds("scenes nolte", 1000L, function() {
-    x <- cut_epochs(nolte_challenge(), length = 2)
-    z <- phase_slope_z(x, 100L)
-    c(answer(x), sign(z) * (abs(z) > 2))
-  }),
-  run_hundreds("scenes nolte", 1000L, function() answer(nolte_challenge()), "uncut")
+cut <- run_hundreds("scenes nolte", 1000L, function() {
+  x <- cut_epochs(nolte_challenge(), length = 2)
+  z <- phase_slope_z(x, 100L)
+  c(answer(x), sign(z) * (abs(z) > 2))
+})
+uncut <- run_hundreds("scenes nolte", 300L, function() answer(nolte_challenge()), "uncut")
+answers <- list(
+  `msgranger(), in pieces` = cut[, 1L], `phase slope index` = cut[, 2L],
+  `msgranger(), uncut` = uncut, `phase slope index, on those runs` = cut[seq_along(uncut), 2L]
 )
-write_result(data.frame(
-  test = c("msgranger(), in pieces", "phase slope index", "msgranger(), uncut"), runs = nrow(runs),
-  right = colSums(runs > 0), wrong = colSums(runs < 0),
-  score = round(1000 * colMeans((runs > 0) - 10 * (runs < 0)))
-), "scenes-nolte")
+write_result(do.call(rbind, Map(function(test, runs) {
+  points <- (runs > 0) - 10 * (runs < 0)
+  data.frame(
+    test, runs = length(runs), right = sum(runs > 0), wrong = sum(runs < 0),
+    score = round(1000 * mean(points)), error = round(1000 * stats::sd(points) / sqrt(length(runs)))
+  )
+}, names(answers), answers)), "scenes-nolte")
 
 cells <- recording("retina_lgn.rds")
 runs <- do.call(rbind, lapply(seq_along(cells), function(i) {
