@@ -111,6 +111,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
                       mode = c("joint", "equation", "pairwise", "sparse"), ..., bands = NULL,
                       time_scales = c(3, 10, 30), prepare = TRUE, max_delay = NULL, lead = TRUE,
                       regions = NULL, max_permutations = NULL, baseline = NULL) {
+  record <- record_call("msgranger")
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- list(
     model = check_choice(model, c("msbss", "bss")), max_order = max_order, max_scales = max_scales
@@ -161,7 +162,7 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
     "result"
   )
   if (is_resting(fit$epochs)) result$spectrum <- map_spectrum(result$map, result$clusters$links)
-  with_change(result, fit, test)
+  with_calls(with_change(result, fit, test), record)
 }
 
 check_baseline_setup <- function(baseline, setup) {
@@ -211,6 +212,7 @@ fitted.msgranger_result <- function(object, ...) stats::fitted(unwrap(object, "f
 #' @rdname msgranger
 #' @export
 update.msgranger_result <- function(object, ...) {
+  record <- record_call("update")
   arguments <- c(setup_arguments(check_result(object)$fit), object$arguments)
   # A saved result lacks the arguments that were added since.
   added <- setdiff(names(formals(msgranger)), c(names(arguments), "..."))
@@ -225,7 +227,11 @@ update.msgranger_result <- function(object, ...) {
   arguments <- change_arguments(arguments, ...)
   arguments <- update_permutations(arguments, ...names())
   if (!is.null(arguments$order) && !"model" %in% ...names()) arguments$model <- NULL
-  do.call("msgranger", arguments)
+  result <- do.call("msgranger", arguments)
+  if (is.null(calls_of(object))) {
+    return(replace(result, "calls", NULL))
+  }
+  with_calls(result, record, vapply(record$arguments, value_code, ""))
 }
 
 #' A new `n_permutations` is the user's own, and an old one that was the default is still that

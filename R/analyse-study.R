@@ -52,6 +52,7 @@
 #' @export
 msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels = NULL, ...,
                             transform = NULL) {
+  record <- record_call("msgranger_study")
   subjects <- check_subjects(subjects)
   if (!is.null(transform) && !is.function(transform)) {
     abort_argument("transform", "a function of epochs, such as unmix", transform)
@@ -81,7 +82,7 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   })
   study <- new_study(do.call(rbind, rows), queue$finish())
   study$participants <- participants_of(subjects)
-  study
+  with_calls(study, record, study_code(record, study))
 }
 
 #' Say before the fitting starts that a group test of so few subjects would be in vain

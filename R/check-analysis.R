@@ -23,8 +23,15 @@ analysis_of <- function(x, name = deparse1(substitute(x))) {
   list(
     result = result, test = test, findings = findings(x), comparison = comparison,
     fits = comparison$fits, contrast = contrast, group = is_group(comparison),
-    searched = !is.null(result[["selection"]])
+    searched = if (is.null(result)) asked_for_search(x) else !is.null(result[["selection"]])
   )
+}
+
+#' Whether the last of a test's calls to take an order left it to the search
+#' @noRd
+asked_for_search <- function(x) {
+  orders <- unlist(lapply(calls_of(x), function(call) call$code[names(call$code) == "order"]))
+  identical(unname(utils::tail(orders, 1L)), "NULL")
 }
 
 #' Each finding's first and last predicted sample in a fit, and its edges in Hz

@@ -30,10 +30,12 @@
 baseline_test <- function(fit, baseline, from = NULL, to = NULL, n_permutations = 1000,
                           cluster_level = 0.2, level = 0.05, family = c("all", "direction"),
                           bands = NULL, time_scales = c(3, 10, 30)) {
+  record <- record_call("baseline_test")
   checks <- checks_of(fit)
   fit <- unwrap(fit, "fit")
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
-  test_baseline(fit, if (!missing(baseline)) baseline, from, to, options, checks)
+  change <- test_baseline(fit, if (!missing(baseline)) baseline, from, to, options, checks)
+  with_calls(change, record)
 }
 
 #' @param options The result of `test_options()`.

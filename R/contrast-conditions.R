@@ -81,6 +81,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
                                bands = NULL, time_scales = c(3, 10, 30),
                                mode = c("joint", "equation", "pairwise", "sparse"), ...,
                                prepare = TRUE, regions = NULL, match_power = FALSE) {
+  record <- record_call("compare_conditions")
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales)
@@ -117,7 +118,7 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     clusters$facts[power] <- paste0(clusters$facts[power], ". `match_power = TRUE` allows for that")
   }
   replace_fields(
-    clusters,
+    with_calls(clusters, record),
     table = clusters$table[!names(clusters$table) %in% c("term", "contrast", "mean_strength")],
     links = clusters$links[c("from", "to")],
     spectrum = clusters[["spectrum"]][!names(clusters[["spectrum"]]) %in% c("term", "contrast")],

@@ -80,6 +80,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
                              time_scales = c(3, 10, 30),
                              mode = c("joint", "equation", "pairwise", "sparse"), ...,
                              prepare = TRUE, regions = NULL) {
+  record <- record_call("regress_coupling")
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
   search <- order_search(model, order, max_order, max_scales)
@@ -96,7 +97,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
   check_cell_counts(design, seq_len(trial_count(setup)), "trial", c(6L, 4L))
   check_collinear(design, "trial")
   name <- paste0("dependence on ", describe_tested(design), " (", trial_count(setup), " trials)")
-  regress_trials(setup, design, search, from, to, options, list(name = name))
+  with_calls(regress_trials(setup, design, search, from, to, options, list(name = name)), record)
 }
 
 #' Check how a model is to be chosen

@@ -117,6 +117,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
                        n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                        family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30),
                        formula = NULL, data = NULL, term = NULL, power = c("common", "own")) {
+  record <- record_call("group_test")
   sides <- side_names(substitute(fits), substitute(reference))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
   if (is.null(formula) && inherits(reference, "formula")) {
@@ -138,7 +139,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     return(with_group_size(2^(max(rows$subjects) - 1), max(rows$subjects), options, {
       model <- common_model(subjects[used], from, to, options)
       facts <- c(given$facts, group_checks(given$fits[used], design$subject[used]))
-      regress_subjects(model, design, rows, power, facts, options)
+      with_calls(regress_subjects(model, design, rows, power, facts, options), record)
     }))
   }
   lapply(given$participants, check_one_recording_each)
@@ -150,7 +151,7 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     model <- common_model(c(subjects, others[order]), from, to, options)
     facts <- c(given$facts, group_checks(c(given$fits, given$reference[order]), people))
     side <- rep(sides, c(length(subjects), length(others)))
-    compare_subjects(model, design, people, in_order(side), facts, options)
+    with_calls(compare_subjects(model, design, people, in_order(side), facts, options), record)
   })
 }
 

@@ -1,68 +1,61 @@
-# The call of an analysis as R code, with every default filled in.
+# The calls of an analysis as R code, with their seeds and every default filled in.
 
 #' The lines of code that make a result again; `NULL` if it does not keep enough
 #' @noRd
 call_script <- function(x) {
-  record <- kept_call(x)
-  if (!is.null(record)) call_lines("result", record$name, filled_arguments(record, x))
+  unlist(lapply(calls_of(x) %||% implied_calls(x), function(call) {
+    commas <- rep(c(",", ""), c(length(call$code) - 1L, 1L))
+    c(
+      seed_code(call[["seed"]]), paste0(value_code(as.name(call$target)), " <- ", call$name, "("),
+      paste0("  ", names(call$code), " = ", call$code, commas), ")"
+    )
+  }))
 }
 
-#' The call that a result of `msgranger()` implies
+#' The call of a result of `msgranger()` that was saved without one; it has no seed
 #' @noRd
-kept_call <- function(x) {
+implied_calls <- function(x) {
   if (inherits(x, "msgranger_result")) {
     regions <- x$fit$epochs[["regions"]]$members
     chosen <- if (is.null(regions)) list(channels = x$fit$channels) else list(regions = regions)
-    list(name = "msgranger", arguments = c(list(x = quote(x)), chosen, x$arguments))
+    record <- list(name = "msgranger", arguments = c(list(x = quote(x)), chosen, x$arguments))
+    calls_of(with_calls(x, record))
   }
 }
 
-#' Every argument of a call: as given, or as the analysis chose it, or else its default
-#' @param record List: the function's `name`, and the `arguments` that were given.
+#' The code that restores a state of the random numbers
 #' @noRd
-filled_arguments <- function(record, x) {
-  arguments <- as.list(formals(record$name))
-  arguments[["..."]] <- NULL
-  open <- setdiff(names(arguments), names(record$arguments))
-  arguments[open] <- lapply(arguments[open], function(default) {
-    value <- if (is.call(default)) eval(default, baseenv()) else default
-    if (is.character(value)) value[1L] else value
-  })
-  arguments[names(record$arguments)] <- record$arguments
-  chosen <- chosen_arguments(x)
-  arguments[names(chosen)] <- chosen
-  arguments
-}
-
-#' The arguments whose defaults depend on the data, or on which others were given
-#' @noRd
-chosen_arguments <- function(x) {
-  fit <- x$fit
-  chosen <- fit[c("model", "mode", "priors", "noise", "remove_evoked", "standardize", "control")]
-  cap <- permutation_cap(x$arguments, fit_links(fit, x$arguments$from, x$arguments$to))
-  c(chosen, max_permutations = max(cap, x$arguments$n_permutations))
-}
-
-call_lines <- function(target, name, arguments) {
-  values <- vapply(arguments, value_code, "")
-  commas <- rep(c(",", ""), c(length(values) - 1L, 1L))
-  c(paste0(target, " <- ", name, "("), paste0("  ", names(values), " = ", values, commas), ")")
-}
-
-#' The code for a value. Priors and controls are written as the calls that make them.
-#' @noRd
-value_code <- function(value) {
-  maker <- c(msgranger_priors = "bss_priors", msgranger_control = "vb_control")[class(value)[1L]]
-  if (!is.na(maker)) {
-    fields <- unclass(value)[names(value) %in% names(formals(maker))]
-    made <- tryCatch(do.call(maker, fields), msgranger_error = function(error) NULL)
-    if (identical(made, value)) value <- as.call(c(as.name(maker), fields))
+seed_code <- function(state) {
+  if (is.null(state)) {
+    return(NULL)
   }
-  code <- function(...) {
-    control <- c("keepNA", "niceNames", "showAttributes", ...)
-    paste(trimws(deparse(value, 500L, backtick = TRUE, control = control)), collapse = " ")
+  seed <- fresh_seed(state)
+  if (!is.null(seed)) {
+    return(sprintf("set.seed(%d, \"Mersenne-Twister\", \"Inversion\", \"Rejection\")", seed))
   }
-  numbers <- as.numeric(rapply(list(as.list(value)), identity, "numeric"))
-  numbers <- numbers[is.finite(numbers)]
-  if (all(as.numeric(sprintf("%.15g", numbers)) == numbers)) code() else code("digits17")
+  # A console takes no line of more than 4,096 characters.
+  lines <- vapply(unname(split(state, (seq_along(state) - 1L) %/% 250L)), toString, "")
+  c(
+    "# The random numbers had moved on from their last seed, so this restores their state.",
+    paste0(
+      "assign(\".Random.seed\", envir = globalenv(), as.integer(c(",
+      paste(lines, collapse = ",\n  "), ")))"
+    )
+  )
+}
+
+#' The number that `set.seed()` was given, if nothing has been drawn since; or `NULL`
+#'
+#' R makes the state's first word by 52 steps of `69069 * seed + 1`, modulo 2^32. These are undone
+#' with the factor's inverse, in halves that a double holds exactly, and the answer is then tried.
+#' @noRd
+fresh_seed <- function(state) {
+  inverse <- c(42466, 42757)
+  seed <- as.numeric(state[3L])
+  for (step in 1:52) {
+    seed <- (seed - 1) %% 2^32
+    seed <- ((seed * inverse[1L]) %% 2^16 * 2^16 + seed * inverse[2L]) %% 2^32
+  }
+  seed <- suppressWarnings(as.integer(seed - (seed >= 2^31) * 2^32))
+  if (!is.na(seed) && identical(with_own_seed(seed, globalenv()$.Random.seed), state)) seed
 }

@@ -105,6 +105,6 @@ page_style <- c(
   "  font-size: 0.85rem; } th, td { text-align: left; vertical-align: top;",
   "  padding: 0.2rem 0.5rem; border-bottom: 1px solid #ddd; }",
   "dt { font-weight: 600; } dd { margin: 0 0 0.5rem 1.2rem; }",
-  "pre { background: #f4f4f4; padding: 0.8rem; font-size: 0.85rem; white-space: pre-wrap; }",
+  "pre { background: #f4f4f4; padding: 0.8rem; font-size: 0.85rem; overflow-x: auto; }",
   "summary { cursor: pointer; color: #005a96; } details { margin: 0.6rem 0; }"
 )

@@ -221,16 +221,20 @@ model_sentences <- function(analysis) {
 
 describe_order_choice <- function(analysis) {
   steps <- levels(analysis$result[["selection"]]$candidates$step)
-  if (analysis$searched) {
-    paste0(
-      "This order was chosen from the data by the free energy",
-      if (any(startsWith(as.character(steps), "omitted"))) {
-        ", and raised to include terms that a least-squares fit showed to be needed"
-      }
-    )
-  } else if (any(grepl("made again at the common order", analysis$test$facts, fixed = TRUE))) {
-    "All recordings were brought to one rate, and to the least order that contained their own"
-  }
+  c(
+    if (analysis$searched) {
+      paste0(
+        if (analysis$group) "Each recording's" else "This",
+        " order was chosen from the data by the free energy",
+        if (any(startsWith(as.character(steps), "omitted"))) {
+          ", and raised to include terms that a least-squares fit showed to be needed"
+        }
+      )
+    },
+    if (any(grepl("made again at the common order", analysis$test$facts, fixed = TRUE))) {
+      "All recordings were brought to one rate, and to the least order that contained their own"
+    }
+  )
 }
 
 mode_sentences <- c(

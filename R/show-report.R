@@ -2,8 +2,8 @@
 #'
 #' The report is what to send to a colleague, or to keep beside a paper. It has the findings in
 #' words and as a table, their figures, the repairs before and after, the checks, the
-#' [methods_text()], and the call with every default filled in. It is one file that opens in any
-#' browser without a network, and writing it needs no other program.
+#' [methods_text()], and the call with its seed and every default filled in. It is one file that
+#' opens in any browser without a network, and writing it needs no other program.
 #'
 #' It holds figures of the signals and the names of channels, conditions and subjects, but not the
 #' data. If the writing fails, an earlier file of that name stays whole.
@@ -165,10 +165,17 @@ report_call <- function(x) {
     return(html_element("p", "This result does not keep its call."))
   }
   c(
-    html_element("p", paste(
-      "This result does not keep its seed. On the same data the call gives the same effects, but",
-      "their p-values differ by chance, so one near the level may come or go."
-    )),
+    html_element("p", if (is.null(calls_of(x))) {
+      paste(
+        "This result does not keep its seed. On the same data the call gives the same effects, but",
+        "their p-values differ by chance, so one near the level may come or go."
+      )
+    } else {
+      paste(
+        "With the same data, and the version that Methods names, this code gives the same findings.",
+        "Where it names an object that it does not make, that is the one that was given."
+      )
+    }),
     html_element("pre", paste(script, collapse = "\n"))
   )
 }

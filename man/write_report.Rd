@@ -22,8 +22,8 @@ The path, invisibly.
 \description{
 The report is what to send to a colleague, or to keep beside a paper. It has the findings in
 words and as a table, their figures, the repairs before and after, the checks, the
-\code{\link[=methods_text]{methods_text()}}, and the call with every default filled in. It is one file that opens in any
-browser without a network, and writing it needs no other program.
+\code{\link[=methods_text]{methods_text()}}, and the call with its seed and every default filled in. It is one file that
+opens in any browser without a network, and writing it needs no other program.
 }
 \details{
 It holds figures of the signals and the names of channels, conditions and subjects, but not the

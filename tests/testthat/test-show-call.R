@@ -1,5 +1,5 @@
-test_that("the call has every argument, and gives the same effects", {
-  result <- paper_case("recording")
+test_that("a result that was saved without its call still has every argument", {
+  result <- replace(paper_case("recording"), "calls", NULL)
   script <- str2lang(paste(call_script(result), collapse = "\n"))
   wanted <- setdiff(names(c(formals(msgranger), formals(fit_bss))), "...")
   expect_setequal(names(script[[3L]])[-1L], wanted)
@@ -7,9 +7,14 @@ test_that("the call has every argument, and gives the same effects", {
   expect_equal(findings(again)[1L, "strength"], findings(result)[1L, "strength"])
 })
 
-test_that("values are written exactly, and briefly", {
-  values <- list(1 / 3, list(`a "b"` = c(0.1, 2 / 7)), paper_priors(), vb_control(), "`\\")
-  for (value in values) expect_equal(eval(str2lang(value_code(value))), value, tolerance = 0)
-  expect_identical(value_code(0.05), "0.05")
-  expect_match(value_code(bss_priors()), "^bss_priors[(]initial_variance = 1, ")
+test_that("a fresh seed is given as its number, and any other state in full", {
+  for (seed in c(0L, 1L, -7L, .Machine$integer.max)) {
+    expect_identical(fresh_seed(withr::with_seed(seed, globalenv()$.Random.seed)), seed)
+  }
+  withr::local_seed(1)
+  stats::runif(3)
+  code <- seed_code(globalenv()$.Random.seed)
+  expected <- stats::runif(1)
+  eval(str2expression(code))
+  expect_identical(stats::runif(1), expected)
 })
