@@ -135,7 +135,10 @@ open_store <- function(directory, seed) {
   }
   keep <- function(path, outcome) {
     if (!is.null(path) && is.null(outcome$error) && !save_whole(outcome, path)) {
-      warn("file", "Cannot write to ", enumerate(directory), ", so an analysis was not kept there.")
+      abort(
+        "file", "Cannot write to ", enumerate(directory), ". Is the disk full? The analyses that ",
+        "were kept there are whole, and the same call resumes from them."
+      )
     }
     outcome
   }
@@ -153,7 +156,7 @@ open_store <- function(directory, seed) {
   list(seed = seed, path = path, find = find, keep = keep)
 }
 
-#' Save so that an interruption leaves the whole file or none; says whether it worked
+#' Save so that an interruption or a full disk leaves the whole file or none; says whether it worked
 #' @noRd
 save_whole <- function(value, path) {
   partial <- tempfile("partial-", dirname(path))
@@ -161,6 +164,7 @@ save_whole <- function(value, path) {
   tryCatch(
     {
       saveRDS(value, partial)
+      readRDS(partial) # a compressed file is closed without a word if its end is not written
       file.rename(partial, path)
     },
     warning = function(condition) FALSE,

@@ -1,6 +1,6 @@
 # Where and how the main job writes.
 
-#' The paths of the tables and figures, once it is clear that they can be written
+#' The paths of a job's files, once it is clear that they can be written
 #' @param folder String. It is made if need be.
 #' @param input String: the file that was read, or `NULL` for the example.
 #' @param endings Character vector: what follows the input's name in each file's.
@@ -23,7 +23,7 @@ job_files <- function(folder, input, endings = job_endings) {
   files
 }
 
-job_endings <- c("clusters.csv", "clusters.png", "findings.csv", "findings.png")
+job_endings <- c("clusters.csv", "clusters.png", "findings.csv", "findings.png", "report.html")
 
 #' Write files beside their places, and move them there only once all are whole
 #' @param files Character vector of paths.
@@ -76,11 +76,5 @@ write_job_figure <- function(result, x, path, type = NULL) {
   timed <- !default_plot_type(links) %in% network_types # they have no time axis
   marked <- timed && min(time(x)) < 0 && max(time(x)) > 0
   figure <- autoplot(result, type = type, events = if (marked) 0)
-  panels <- ggplot2::ggplot_build(figure)$layout$layout
-  inches <- pmax(c(1.5 + 1.5 * max(panels$COL), 1.5 + 1.2 * max(panels$ROW)), c(6.5, 4.5))
-  # A graphics device reads its path as a format, and does not report a full disk.
-  draft <- tempfile(fileext = ".png")
-  on.exit(unlink(draft))
-  ggplot2::ggsave(draft, figure, width = inches[1L], height = inches[2L], dpi = 200, bg = "white")
-  write_bytes(readBin(draft, "raw", file.size(draft)), path)
+  write_bytes(figure_bytes(figure, dpi = 200), path)
 }

@@ -1,4 +1,4 @@
-# The main job: from a file, or the simulated example, to the findings' table and figure.
+# The main job: from a file, or the simulated example, to the findings' table, figure and report.
 
 #' Run the job from a command line
 #' @param args Character vector: see `job_usage()`.
@@ -60,10 +60,11 @@ run_recording_job <- function(x, request, folder, input) {
     function(path) write_text_table(as.data.frame(result), path),
     function(path) write_job_figure(result, x, path, default_plot_type(result$clusters$links)),
     function(path) write_text_table(findings(result), path),
-    function(path) write_job_figure(result, x, path)
+    function(path) write_job_figure(result, x, path),
+    function(path) write_bytes(report_bytes(result), path)
   ))
-  labels <- c("Findings:", "Their figure:", "Clusters in bands:", "Their figure:")
-  writeLines(c("", paste(format(labels), files[c(3L, 4L, 1L, 2L)])))
+  labels <- c("Report:", "Findings:", "Their figure:", "Clusters in bands:", "Their figure:")
+  writeLines(c("", paste(format(labels), files[c(5L, 3L, 4L, 1L, 2L)])))
 }
 
 #' Evaluate `code`, showing warnings at once, and calling arguments by their options' names

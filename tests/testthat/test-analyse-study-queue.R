@@ -98,3 +98,12 @@ test_that("the session's options reach the workers, and do not stay there", {
   })
   expect_equal(control(), list(threads = 1, memory_limit = 2))
 })
+
+test_that("an analysis that cannot be kept is an error, and leaves nothing behind", {
+  folder <- withr::local_tempdir()
+  store <- open_store(folder, 1L)
+  taken <- file.path(folder, "taken")
+  dir.create(taken)
+  expect_error(store$keep(taken, list(result = 1)), class = "msgranger_error_file")
+  expect_setequal(list.files(folder), c("msgranger-seed.rds", "taken"))
+})

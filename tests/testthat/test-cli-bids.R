@@ -14,6 +14,7 @@ test_that("a BIDS folder gives each subject's findings and the group's", {
   expect_setequal(tables[[1L]]$subject, sprintf("sub-%02d", 1:6))
   expect_identical(unique(paste(tables[[2L]]$from, tables[[2L]]$to)), "Fz Pz")
   expect_identical(rawToChar(readBin(files[4L], "raw", 4L)[-1L]), "PNG")
+  expect_match(readLines(files[5L]), "in 6 subjects", all = FALSE)
 })
 
 test_that("one subject is analysed as a file is, and faults name their options", {
@@ -25,6 +26,10 @@ test_that("one subject is analysed as a file is, and faults name their options",
   fails <- function(text, ...) expect_match(bids_job(...)$messages, text, all = FALSE)
   fails("^Error: --task asks for \"rest\"", root, "--task=rest")
   fails("^Error: --formula takes terms", root, "--formula=score +")
+  fails("^Error: The term \"scor\" needs", root, "Fz", "Pz", "--formula=scor")
+  fails("^Error: The term \"rt\" needs", root, "Fz", "Pz", "--formula=response_time + rt")
+  fails("^Error: 2 subjects are too few", root, "Fz", "Pz", "--formula=score")
+  expect_false(any(grepl("subjects.csv", list.files(file.path(root, "results")))))
   fails("^Error: --formula needs several", root, "--formula=score", "--subject=1")
   fails("^Error: Name the channels", root, "--keep-bad")
   fails("^Error: --task needs a BIDS folder", case_file("x_raw.fif"), "--task=a")

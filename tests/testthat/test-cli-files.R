@@ -39,7 +39,7 @@ test_that("the output takes the place of neither a folder nor the input", {
   input <- file.path(folder, "s01.csv")
   file.create(input)
   files <- job_files(folder, input)
-  kinds <- c("clusters.csv", "clusters.png", "findings.csv", "findings.png")
+  kinds <- c("clusters.csv", "clusters.png", "findings.csv", "findings.png", "report.html")
   expect_identical(basename(files), paste0("s01-", kinds))
   expect_error(job_files(input, input), "Cannot write", class = "msgranger_error_output")
   dir.create(file.path(folder, "example-clusters.png"))

@@ -35,6 +35,7 @@ test_that("the job writes what msgranger() finds, and its figures", {
   expect_named(found, names(findings(result)))
   expect_equal(found$strength, findings(result)$strength)
   for (file in files[c(2L, 4L)]) expect_identical(rawToChar(readBin(file, "raw", 4L)[-1L]), "PNG")
+  expect_match(readLines(files[5L]), "set.seed(7, ", fixed = TRUE, all = FALSE)
   expect_null(getOption("msgranger.progress"))
 
   before <- tools::md5sum(c(path, files))
