@@ -1,6 +1,6 @@
 # A result keeps the `calls` that made it, so that a report can say how to make it again. Each is a
-# list: the `name` of its function, the `code` of every argument, the `seed` (the state of the random
-# numbers at its start), and the `target`, by which a later call names its result.
+# list: the `name` of its function, the `code` of every argument, the `seed` (the state of the
+# random numbers at its start), and the `target`, by which a later call names its result.
 
 # These arguments are kept by their names, and all others by their values.
 data_arguments <- c("x", "object", "fit", "fits", "reference", "subjects", "data", "transform")

@@ -33,7 +33,9 @@ run_group_job <- function(recordings, request, folder) {
   writeLines(c("", paste(format(labels), files[-1L])))
 }
 
-group_job_endings <- c("subjects.csv", "findings.csv", "clusters.csv", "clusters.png", "report.html")
+group_job_endings <- c(
+  "subjects.csv", "findings.csv", "clusters.csv", "clusters.png", "report.html"
+)
 
 #' A formula from text such as `"age + group"`, or `NULL`
 #' @noRd

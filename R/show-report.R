@@ -172,8 +172,8 @@ report_call <- function(x) {
       )
     } else {
       paste(
-        "With the same data, and the version that Methods names, this code gives the same findings.",
-        "Where it names an object that it does not make, that is the one that was given."
+        "With the same data, and the version that Methods names, this code gives the same",
+        "findings. An object that it names but does not make is the one that was analysed."
       )
     }),
     html_element("pre", paste(script, collapse = "\n"))
