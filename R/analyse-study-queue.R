@@ -179,6 +179,10 @@ fingerprint <- function(job) {
   path <- tempfile()
   on.exit(unlink(path))
   bytes <- serialize(list(job, unname(getNamespaceVersion("msgranger"))), NULL, version = 2L)
-  writeBin(bytes[-(1:14)], path) # the header names the version of R
+  bytes <- bytes[-(1:14)] # the header names the version of R
+  suppressWarnings(writeBin(bytes, path))
+  if (file.size(path) != length(bytes)) {
+    abort("file", "Cannot write to ", enumerate(dirname(path)), ". Is the disk full?")
+  }
   unname(tools::md5sum(path))
 }
