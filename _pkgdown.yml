@@ -25,6 +25,8 @@ reference:
     contents: [diagnose, repairs, reversal_control]
   - title: Compare conditions and groups
     contents: [baseline_test, compare_conditions, regress_coupling, coupling, trial_coupling, group_test]
+  - title: From a result to a paper
+    contents: [robustness, power_curve, methods_text, write_report]
   - title: Run large studies
     contents: [msgranger_study, estimate_memory]
   - title: Figures and tables

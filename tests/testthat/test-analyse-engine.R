@@ -83,7 +83,7 @@ test_that("with very many links, only those that the test of bands finds are pla
   expect_match(describe_search(result), "delays up to 31 ms")
   one <- findings(result)[1, ]
   expect_gt(max(plot(result, from = one$from, to = one$to)$data$strength), 0.05)
-  expect_identical(sum(!is.na(plot(result)$data$value)), sum(placed))
+  expect_identical(sum(plot(result)$data$share > 0), sum(placed))
   expect_s3_class(ggplot2::ggplotGrob(plot(result, from = "c17", to = "c01")), "gtable")
 })
 
