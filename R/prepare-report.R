@@ -17,7 +17,7 @@
 #'
 #'   | Column | Holds |
 #'   |---|---|
-#'   | `analysis` | For a study, the name of the result in its `$results`; for a group, the subject. |
+#'   | `analysis` | For a study, the name in its `$results`; for a group, the subject. |
 #'   | `repair` | The name by which `prepare` switches it. |
 #'   | `channels`, `trials` | Which were changed, as text. Trials are numbered as you gave them. |
 #'   | `amount`, `unit` | How much. A share of variance is that of the channel that changed most. |

@@ -26,7 +26,7 @@ or a fit. For the methods, the result of \code{repairs()}, or some of its rows.}
 \value{
 A data frame of class \code{msgranger_repairs}, with a row for each repair that was made.\tabular{ll}{
    Column \tab Holds \cr
-   \code{analysis} \tab For a study, the name of the result in its \verb{$results}; for a group, the subject. \cr
+   \code{analysis} \tab For a study, the name in its \verb{$results}; for a group, the subject. \cr
    \code{repair} \tab The name by which \code{prepare} switches it. \cr
    \code{channels}, \code{trials} \tab Which were changed, as text. Trials are numbered as you gave them. \cr
    \code{amount}, \code{unit} \tab How much. A share of variance is that of the channel that changed most. \cr
