@@ -12,7 +12,7 @@ test_that("claims about random scenes are mostly true", {
 
 test_that("gaps in low-passed signals give no link", {
   skip_on_cran()
-  false <- vapply(1:20, function(seed) {
+  false <- vapply(1:50, function(seed) {
     withr::local_seed(seed)
     lost <- c(outer(0:9, sample.int(90, 4) + 102 * (sample.int(40, 4) - 1), `+`))
     one <- function() {
@@ -20,7 +20,7 @@ test_that("gaps in low-passed signals give no link", {
     }
     nrow(findings(analyse_rhythms(from_series(x = one(), y = one(), rate = 128)))) > 0
   }, NA)
-  expect_lte(sum(false), qbinom(0.99, 20, 0.05))
+  expect_lte(sum(false), qbinom(0.99, 50, 0.05))
 })
 
 test_that("lags of the target that the model leaves out give no reverse link", {
