@@ -50,7 +50,10 @@ test_that("moving and renaming channels, and shifting the clock, only relabel th
     result <- msgranger(x, order = c(1, 0, 1), n_permutations = 100, mode = mode, control = control)
     results <- list(
       result, result$fit, result$granger, window_granger(x, 2),
-      granger_spectrum(result, names[c(2, 1)], times = start + 0.4, n_draws = 0),
+      suppressWarnings(
+        granger_spectrum(result, names[c(2, 1)], times = start + 0.4, n_draws = 0),
+        classes = "msgranger_warning_delay"
+      ),
       baseline_test(result, start + c(0, 0.2), to = names[2:3], n_permutations = 100)
     )
     lapply(lapply(results, as.data.frame), function(table) {
