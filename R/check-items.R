@@ -116,7 +116,7 @@ assess_whiteness <- function(errors, order) {
 
 assess_stability <- function(systems) {
   time <- systems[[1L]]$time
-  at <- unique(round(seq(1, length(time), length.out = stability_times)))
+  at <- spread_over(length(time), stability_times)
   roots <- do.call(pmax, lapply(systems, largest_roots, at))
   share <- mean(roots > unstable_root)
   grade(

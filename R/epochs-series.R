@@ -95,6 +95,10 @@ column_scales <- function(values) {
   replace(scales, is.na(scales) | scales == 0, 1)
 }
 
+#' Up to `most` of the indices from 1 to `n`, evenly spread
+#' @noRd
+spread_over <- function(n, most) round(seq(1, n, length.out = min(n, most)))
+
 divide_columns <- function(values, by) values / rep(by, each = nrow(values))
 
 #' The least-squares coefficients of each column of `values` on `basis`, gaps left out
@@ -137,7 +141,7 @@ is_counts <- function(series) {
 is_discrete <- function(series) {
   values <- series[!is.na(series)]
   # Most channels show at once that they are neither.
-  probe <- values[round(seq(1, length(values), length.out = min(length(values), level_probe)))]
+  probe <- values[spread_over(length(values), level_probe)]
   counts <- tabulate(match(probe, probe))
   max(counts) > length(probe) / 2 || sum(counts > 0L) <= most_switch_levels
 }

@@ -21,7 +21,7 @@ screen_parts <- function(setup, problem, parts, most = most_parents(parts[[1L]]$
 sample_equations <- function(setup, problem, limits) {
   order <- if (length(limits) > 1L) pmin(limits, 2L) else limits
   parts <- screen_parts(setup, problem, model_parts(setup, order), 2L)
-  chosen <- unique(round(seq(1, length(parts), length.out = 8L)))
+  chosen <- spread_over(length(parts), 8L)
   replace_fields(setup, equations = lapply(parts[chosen], `[`, c("targets", "sources")))
 }
 

@@ -45,7 +45,7 @@ plot_trials <- function(object, channels, events) {
   shared <- length(unique(units)) == 1L && !anyNA(units)
   labels <- paste0(channel_names(x), ifelse(shared | is.na(units), "", paste0(" (", units, ")")))
   n <- dim(x$data)[3L]
-  shown <- round(seq(1L, n, length.out = min(n, 30L)))
+  shown <- spread_over(n, 30L)
   trials <- as.data.frame(keep_trials(x, shown))
   trials$trial <- shown[trials$trial]
   trials$channel <- in_order(trials$channel)

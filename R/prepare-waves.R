@@ -106,10 +106,6 @@ line_whitener <- function(series, cycles, degrees = 1L) {
   function(values) apply_filter(values) / level
 }
 
-#' Up to `most` of the indices from 1 to `n`, evenly spread
-#' @noRd
-spread_over <- function(n, most) round(seq(1, n, length.out = min(n, most)))
-
 #' Cosines and then sines of one frequency under `envelopes()`, orthonormal once they are flattened
 #'
 #' Each is made orthogonal only to those of lower degree. The high degrees reach the line's mirror

@@ -219,6 +219,15 @@ judge_scene <- function(found, scene) {
   )
 }
 
+# Two unrelated, low-passed channels with four gaps in common.
+lowpassed_with_gaps <- function() {
+  lost <- c(outer(0:9, sample.int(90, 4) + 102 * (sample.int(40, 4) - 1), `+`))
+  one <- function() {
+    matrix(replace(zero_phase(ar_noise(4480, 1, 0.9), 0.31)[200 + 1:4080], lost, NA), 102)
+  }
+  from_series(x = one(), y = one(), rate = 128)
+}
+
 # Granger causality from x to y is log(1 + gain^2) at every time and frequency.
 known_strength <- function(gain = 0.4, lag = 3, trials = 30) {
   x <- ar_noise(250, trials, 0.6)

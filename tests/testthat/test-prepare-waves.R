@@ -72,11 +72,7 @@ test_that("hum on independent channels with a loud stretch gives no link", {
 test_that("gaps in low-passed signals do not pass for hum", {
   withr::local_seed(1)
   for (run in 1:10) {
-    lost <- c(outer(0:9, sample.int(90, 4) + 102 * (sample.int(40, 4) - 1), `+`))
-    one <- function() {
-      matrix(replace(zero_phase(ar_noise(4480, 1, 0.9), 0.31)[200 + 1:4080], lost, NA), 102)
-    }
-    x <- from_series(x = one(), y = one(), rate = 128)
+    x <- lowpassed_with_gaps()
     expect_false(any(grepl("hum", remove_waves(x)$history)))
   }
 })

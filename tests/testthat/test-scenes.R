@@ -14,11 +14,7 @@ test_that("gaps in low-passed signals give no link", {
   skip_on_cran()
   false <- vapply(1:50, function(seed) {
     withr::local_seed(seed)
-    lost <- c(outer(0:9, sample.int(90, 4) + 102 * (sample.int(40, 4) - 1), `+`))
-    one <- function() {
-      matrix(replace(zero_phase(ar_noise(4480, 1, 0.9), 0.31)[200 + 1:4080], lost, NA), 102)
-    }
-    nrow(findings(analyse_rhythms(from_series(x = one(), y = one(), rate = 128)))) > 0
+    nrow(findings(analyse_rhythms(lowpassed_with_gaps()))) > 0
   }, NA)
   expect_lte(sum(false), qbinom(0.99, 50, 0.05))
 })
