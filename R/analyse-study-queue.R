@@ -25,8 +25,9 @@ run_task <- function(job, settings = list()) {
 
 #' A queue with `add(task)`, and `finish()`, which gives every task's outcome in order
 #' @param store The result of `open_store()`.
+#' @param report Function of the subjects whose analyses workers still have in hand.
 #' @noRd
-new_queue <- function(store) {
+new_queue <- function(store, report = function(open) NULL) {
   remote <- isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")
   outcomes <- list()
   running <- list()
@@ -35,6 +36,7 @@ new_queue <- function(store) {
     ended <- running[done]
     running <<- running[!done]
     for (task in ended) outcomes[[task$place]] <<- remote_outcome(task, store)
+    report(unlist(lapply(running, `[[`, "subject")))
   }
   wait_while <- function(condition) {
     collect()
@@ -65,7 +67,9 @@ new_queue <- function(store) {
     }
     # Left to wait for a worker itself, an older future fails on meeting one that has died.
     wait_while(workers_busy)
-    task <- list(future = launch(job), job = job, place = place, path = path)
+    task <- list(
+      future = launch(job), job = job, place = place, path = path, subject = task$subject
+    )
     running[[length(running) + 1L]] <<- task
     collect()
   }
@@ -73,7 +77,7 @@ new_queue <- function(store) {
     wait_while(function() TRUE)
     outcomes
   }
-  list(add = add, finish = finish)
+  list(add = add, collect = collect, finish = finish)
 }
 
 #' Send a job to a worker, with the session's options

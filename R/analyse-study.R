@@ -62,10 +62,13 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
   arguments <- check_study_arguments(list(...))
   note_small_study(length(subjects), arguments[["level"]] %||% formals(msgranger)$level)
   store <- open_store(directory, sample.int(1e9, 1L))
-  queue <- new_queue(store)
   factors <- study_factors(subjects, pairs, channels, arguments, transform)
   rows <- list()
-  with_runner("Study", length(subjects), 1L, function(runner) {
+  outcomes <- with_runner("Study", length(subjects), 1L, function(runner) {
+    added <- 0L # the subjects whose analyses are all in the queue
+    queue <- new_queue(store, function(open) {
+      runner$report(sum(!names(subjects)[seq_len(added)] %in% open))
+    })
     # In a function of its own, a subject's recording is let go before the next is read.
     lapply(seq_along(subjects), function(i) {
       tasks <- subject_tasks(subjects[[i]], pairs, channels, transform)
@@ -74,13 +77,16 @@ msgranger_study <- function(subjects, pairs = NULL, directory = NULL, channels =
         task$arguments <- arguments
         task$factor <- factors[[channel_key(task$channels)]]
         task$seed <- task_seed(store$seed, c(names(subjects)[i], task$channels))
+        task$subject <- names(subjects)[i]
         queue$add(task)
         rows[[length(rows) + 1L]] <<- c(names(subjects)[i], toString(task$channels))
-        runner$report(i - 1L)
       }
+      added <<- i
+      queue$collect()
     })
+    queue$finish()
   })
-  study <- new_study(do.call(rbind, rows), queue$finish())
+  study <- new_study(do.call(rbind, rows), outcomes)
   study$participants <- participants_of(subjects)
   with_calls(study, record, study_code(record, study))
 }

@@ -17,3 +17,29 @@ test_that("a condition from the progress hook stops the core, on one thread or t
     expect_s3_class(stopped, "msgranger_error_stopped")
   }
 })
+
+test_that("a script hears of long work once a minute", {
+  skip_if(interactive())
+  withr::local_options(msgranger.progress = NULL)
+  now <- 0
+  shown <- new_progress("Study", 5, function() now)
+  at <- function(seconds, ...) {
+    now <<- seconds
+    shown$report(...)
+  }
+  expect_silent(at(59, 1))
+  expect_message(at(61, 2), "Study: 2 of 5, 61 s", class = "msgranger_message_progress")
+  expect_silent(at(100, 3))
+  expect_message(at(125), "3 of 5, 125 s")
+})
+
+test_that("work within other work lets the outer one speak", {
+  withr::local_options(msgranger.progress = TRUE)
+  shown <- capture.output(type = "message", with_runner("Study", 5, 1, function(outer) {
+    outer$report(2)
+    Sys.sleep(2.1)
+    with_runner("Fitting", 8, 1, function(inner) inner$report(7))
+  }))
+  expect_match(shown, "Study: 2 of 5")
+  expect_null(progress$tick)
+})
