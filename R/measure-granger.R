@@ -34,18 +34,44 @@ granger <- function(fit, from = NULL, to = NULL) {
   fit <- unwrap(fit, "fit")
   links <- fit_links(fit, from, to)
   bands <- band_spans(fit$order, fit$epochs$sampling_rate)
-  statistic <- link_statistics(fit, links, bands)
-  each <- length(fit$time) * nrow(bands)
-  df <- rep_len(rep(unname(bands[, "size"]), each = length(fit$time)), length(statistic))
-  table <- list2DF(list(
-    from = rep(fit$channels[links$from], each = each),
-    to = rep(fit$channels[links$to], each = each),
-    band = rep(factor(rownames(bands), rownames(bands)), nrow(links), each = length(fit$time)),
-    time = rep_len(fit$time, length(statistic)),
+  modelled <- !is.na(links$source)
+  statistic <- link_statistics(fit, links[modelled, ], bands)
+  layout <- list(links = link_names(fit$channels, links), bands = bands, time = fit$time)
+  table <- granger_table(replace_fields(layout, links = layout$links[modelled, ]), statistic)
+  result <- new_granger(table, paste0("Pointwise HPD test; ", describe_conditioning(fit)))
+  # Most links of a large sparse fit are zero, and their rows would be most of a result's size.
+  if (all(modelled)) result else replace_fields(result, layout = c(layout, list(kept = modelled)))
+}
+
+#' @param layout List of the `links` by name, the `band_spans()` in `bands`, and the `time`.
+#' @param statistic Numbers: times within bands within links.
+#' @noRd
+granger_table <- function(layout, statistic) {
+  bands <- layout$bands
+  times <- length(layout$time)
+  df <- rep_len(rep(unname(bands[, "size"]), each = times), length(statistic))
+  list2DF(list(
+    from = rep(layout$links$from, each = times * nrow(bands)),
+    to = rep(layout$links$to, each = times * nrow(bands)),
+    band = rep(factor(rownames(bands), rownames(bands)), nrow(layout$links), each = times),
+    time = rep_len(layout$time, length(statistic)),
     statistic = statistic, df = df, p_value = stats::pchisq(statistic, df, lower.tail = FALSE)
   ))
-  new_granger(table, paste0("Pointwise HPD test; ", describe_conditioning(fit)))
 }
+
+#' @export
+`[[.msgranger_granger` <- function(x, i, ...) {
+  layout <- .subset2(x, "layout")
+  if (is.null(layout) || !identical(i, "table")) {
+    return(NextMethod())
+  }
+  statistic <- matrix(0, length(layout$time) * nrow(layout$bands), length(layout$kept))
+  statistic[, layout$kept] <- .subset2(x, "table")$statistic
+  granger_table(layout, as.vector(statistic))
+}
+
+#' @export
+`$.msgranger_granger` <- function(x, name) if (name == "table") x[[name]] else NextMethod()
 
 #' Make the result of a pointwise test
 #' @param table Data frame with the columns that `granger()` documents.
