@@ -1,7 +1,8 @@
 # The one way from a fit to its findings: score, resample, adjust, describe.
 
-# The test in Hz costs a link ten times what the test of bands does. This is 16 channels.
-most_links_in_hz <- 240L
+# A map takes up to 100 kB. Beyond this many links, which is 16 channels and more than any figure can
+# show, only those with a cluster get one, unless `max_delay` is given.
+most_mapped_links <- 240L
 
 # Resampling goes on to this many permutations, which tell 0.043 from 0.05; or to this many for all
 # links together, so that a network takes no longer than 30 links would.
@@ -68,7 +69,9 @@ permutation_cap <- function(options, links) {
   if (identical(options$method, "shuffle")) { # each of which needs a fit
     return(options$n_permutations)
   }
-  options[["max_permutations"]] %||% min(most_permutations, most_link_permutations %/% nrow(links))
+  cap <- min(most_permutations, most_link_permutations %/% nrow(links))
+  # All links are scored again, which a few more resamples would not repay.
+  options[["max_permutations"]] %||% if (cap < 2L * options$n_permutations) 0L else cap
 }
 
 #' The scores of an analysis
@@ -81,10 +84,11 @@ new_engine <- function(fit, links, options, kinds) {
   bands <- if ("bands" %in% kinds) band_score(fit, links, options, options$method)
   limits <- if (is.null(bands)) do.call(rbind, as.list(options$bands)) else band_limits(bands$plan)
   leads <- lead_plan(fit, options, limits)
+  all_mapped <- nrow(links) <= most_mapped_links || !is.null(options[["max_delay"]])
   search <- replace_fields(
     frequency_search(fit, options[["max_delay"]], whole = is.null(bands)),
     tested = leads$tested, most = leads$most, predicted = !is.null(bands),
-    mapped = if ("hz" %in% kinds) seq_len(nrow(links))
+    mapped = if ("hz" %in% kinds && all_mapped) seq_len(nrow(links))
   )
   leads$skip <- search$skip
   draw <- function(count) {

@@ -142,11 +142,11 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
 
   setup <- settle_setup(choose_blocks(setup))
   selection <- if (is.null(order)) search_setup(setup, search$model, max_order, max_scales, "fast")
-  fit <- fit_setup(setup, selection$order %||% check_order(order, search$model))
+  fit <- if (!is.null(selection)) selected_fit(selection, setup)
+  fit <- fit %||% fit_setup(setup, selection$order %||% check_order(order, search$model))
   links <- fit_links(fit, from, to)
-  in_hz <- nrow(links) <= most_links_in_hz || !is.null(max_delay)
   found <- run_engine(
-    fit, links, c(test, list(max_delay = max_delay)), c("bands", if (in_hz) "hz", if (lead) "leads")
+    fit, links, c(test, list(max_delay = max_delay)), c("bands", "hz", if (lead) "leads")
   )
   clusters <- if (reversal) reversal_control(fit, found$clusters) else found$clusters
   result <- new_object(

@@ -167,16 +167,7 @@ drifting_lag <- function(scores, numbers, weight) {
   n <- ncol(scores)
   place <- (numbers - min(numbers)) / max(diff(range(numbers)), 1)
   # What all trials share, such as mixing or a steady link, must not attract the line.
-  varying <- scores - rowMeans(scores)
-  drifts <- c(-1L, 1L) %x% (least_drift:(size - 1L))
-  lines <- vapply(drifts, function(drift) {
-    starts <- max(1L, 1L - drift):min(size, size - drift)
-    cells <- outer(starts, round(drift * place) + size * (seq_len(n) - 1L), `+`)
-    sums <- .rowSums(varying[c(cells)], length(starts), n)
-    best <- which.max(abs(sums))
-    c(sum = sums[best], start = starts[best], drift = drift)
-  }, numeric(3L))
-  line <- lines[, which.max(abs(lines["sum", ]))]
+  line <- core_strongest_line(scores - rowMeans(scores), place, least_drift)
   rows <- line[["start"]] + round(line[["drift"]] * place)
   signed <- sign(line[["sum"]]) * scores
   along <- signed[cbind(rows, seq_len(n))]

@@ -80,105 +80,27 @@ describe_reversal <- function(marks) {
 #' @param table Data frame of clusters.
 #' @noRd
 passes_reversal <- function(fit, table) {
-  problem <- core_problem(fit)
-  links <- locate_links(fit, table)
   edges <- block_edges(fit, match(table$start, fit$time), match(table$end, fit$time))
-  first <- edges[, 1L]
-  last <- edges[, 2L]
-  key <- paste(links$from, links$to, first, last)
-  distinct <- which(!duplicated(key))
-  passes <- vapply(distinct, function(i) {
-    sides <- both_directions(fit, problem, links[i, ], first[i]:last[i])
-    evidence <- reversal_evidence(sides, problem$trials)
-    isTRUE(evidence[["p_value"]] <= reversal_level &&
-      evidence[["fall"]] >= reversal_fall * evidence[["causality"]])
-  }, TRUE)
-  passes[match(key, key[distinct])]
-}
-
-#' A pair's regression at some times, as recorded and reversed
-#' @param link A row of `locate_links()`.
-#' @param times Indices into the predicted samples, in a run.
-#' @return Two matrices with a row for each trial within each time, and columns for the target, the
-#'   source, the target's terms and the source's. Rows are weighted by the target's noise, and are
-#'   zero in both where either has a gap.
-#' @noRd
-both_directions <- function(fit, problem, link, times) {
-  part <- fit$parts[[link$part]]
-  skip <- part$skip
-  trials <- problem$trials
-  noise <- noise_sd(part, link$target)[, sample_blocks(fit), drop = FALSE]
-  unused <- predicted_samples(fit)[1L] - skip - 1L
-  cells <- function(samples) rep((samples - 1L) * trials, each = trials) + seq_len(trials)
-  regress <- function(samples) {
-    values <- problem$values[cells(samples + unused), c(link$to, link$from)]
-    data <- core_regression(
-      list(values = values, trials = trials),
-      list(targets = 1:2, sources = 1:2, order = fit$order, skip = skip)
-    )
-    weights <- data$present / as.vector(noise[, pmax(samples[-seq_len(skip)] - skip, 1L)])
-    cbind(data$targets, data$regressors) * weights
-  }
-  forwards <- times[1L]:(max(times) + skip)
-  # The same samples are predicted from their future, as far as the trial's end allows.
-  backwards <- rev(forwards) + min(skip, ncol(noise) - max(times))
-  sides <- list(regress(forwards), regress(backwards)[cells(rev(seq_along(times))), , drop = FALSE])
-  both <- rowSums(sides[[1L]] != 0) > 0 & rowSums(sides[[2L]] != 0) > 0
-  lapply(sides, `*`, both)
+  places <- cbind(locate_links(fit, table), first = edges[, 1L], last = edges[, 2L])
+  key <- do.call(paste, places)
+  evidence <- reversal_evidence(fit, places[!duplicated(key), ])
+  passes <- evidence$p_value <= reversal_level & evidence$fall >= reversal_fall * evidence$causality
+  passes[match(key, unique(key))] %in% TRUE
 }
 
 #' The `causality` forwards, the `fall` of the net influence on reversal, and the fall's `p_value`
-#'
-#' The p-value is a score test. If the data are reversible, one model serves both directions, so it
-#' is fitted to both, and each block's net gain under it is as likely to rise as to fall.
-#' @param sides The result of `both_directions()`.
+#' @param places Rows of `locate_links()`, with the `first` and `last` of their predicted samples.
+#' @return A data frame with a row for each.
 #' @noRd
-reversal_evidence <- function(sides, trials) {
-  products <- lapply(sides, crossprod)
-  used <- rowSums(sides[[1L]] != 0) > 0
-  filters <- lapply(c(products, list(products[[1L]] + products[[2L]])), error_filters)
-  if (sum(used) < 2L * ncol(sides[[1L]]) || any(vapply(filters, is.null, TRUE))) {
-    return(c(causality = NA, fall = NA, p_value = NA))
-  }
-  squares <- function(filter, product) colSums(filter * (product %*% filter))
-  net <- c(1, -1, -1, 1)
-  logs <- log(mapply(squares, filters[1:2], products))
-  pooled <- filters[[3L]]
-  weights <- net / squares(pooled, products[[1L]] + products[[2L]])
-  falls <- ((sides[[1L]] %*% pooled)^2 - (sides[[2L]] %*% pooled)^2) %*% weights
-  blocks <- rowsum(falls[used], reversal_blocks(trials, length(used) / trials)[used])
-  n <- length(blocks)
-  score <- mean(blocks) / stats::sd(blocks) * sqrt(n)
-  c(
-    causality = logs[1L, 1L] - logs[2L, 1L], fall = sum(net * (logs[, 1L] - logs[, 2L])),
-    p_value = if (n > 1L) stats::pt(score, n - 1L, lower.tail = FALSE) else NA
-  )
-}
-
-#' The weights that give four prediction errors: the target's without and with the source, and the
-#' source's without and with the target. `NULL` if the cross-products are singular.
-#' @noRd
-error_filters <- function(product) {
-  scale <- sqrt(diag(product))
-  product <- as_correlation(product)
-  if (rcond(product) < 1e-14) {
-    return(NULL)
-  }
-  terms <- matrix(3:ncol(product), ncol = 2L)
-  filter <- function(channel, on) {
-    weights <- replace(numeric(ncol(product)), channel, 1)
-    replace(weights, on, -solve(product[on, on], product[on, channel], tol = 0)) *
-      scale[channel] / scale
-  }
-  all <- as.vector(terms)
-  cbind(filter(1L, terms[, 1L]), filter(1L, all), filter(2L, terms[, 2L]), filter(2L, all))
-}
-
-#' Nearly independent blocks of observations: trials, or up to 20 stretches of time
-#' @noRd
-reversal_blocks <- function(trials, times) {
-  if (trials >= 10L) {
-    return(rep(seq_len(trials), times))
-  }
-  rep(ceiling(seq_len(times) / times * min(20L, times %/% 4L)), each = trials)
+reversal_evidence <- function(fit, places) {
+  equation <- paste(places$part, places$target)
+  places$noise <- match(equation, unique(equation))
+  noise <- lapply(which(!duplicated(equation)), function(i) {
+    noise_sd(fit$parts[[places$part[i]]], places$target[i])[, sample_blocks(fit), drop = FALSE]
+  })
+  evidence <- with_runner("Reversing", nrow(places), fit$control$threads, function(runner) {
+    as.data.frame(core_reversal(core_problem(fit), fit$parts[[1L]], places, noise, runner))
+  })
+  df <- replace(evidence$df, evidence$df < 1, NA)
+  cbind(evidence, p_value = stats::pt(evidence$score, df, lower.tail = FALSE))
 }

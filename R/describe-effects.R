@@ -164,6 +164,6 @@ strength_map <- function(fit, links, described, plan) {
       time_edges = c(time[first], max(time) + 1 / rate) - 0.5 / rate, hz = plan$hz,
       tested_hz = plan$hz[plan$tested], max_delay = plan$reach / rate, steady = plan$steady
     ),
-    if (length(plan$mapped) == 0L) list(slices = slices)
+    if (length(plan$mapped) == 0L) list(slices = slices, all_tested = TRUE)
   )
 }

@@ -48,6 +48,16 @@ search_blocks <- function(setup) {
   setup
 }
 
+#' The samples that share their coefficients in the candidates of a fast search
+#'
+#' A pass costs the cube of the coefficients for each time, which rules once there are three
+#' channels. An order does not depend on such detail in time.
+#' @noRd
+candidate_block <- function(setup) {
+  size <- dim(setup$epochs$data)
+  if (size[2L] == 2L || block_size(setup) > 1L) block_size(setup) else max(size[1L] %/% 32L, 1L)
+}
+
 #' @return The samples in a block.
 #' @noRd
 check_block_length <- function(seconds, setup) {

@@ -89,6 +89,7 @@ search_within <- function(setup, model, limits, search, default) {
   if (model == "bss") searched$priors$transition_scale <- setup$priors$lag_search_scale
   sampled <- setup
   if (is_sparse(setup)) sampled <- sample_equations(setup, problem, limits)
+  if (search == "fast") searched$block <- candidate_block(setup)
   fitter <- candidate_fitter(sampled, searched, order_reach(limits), search)
   steps <- if (model == "bss") search_lags(fitter, limits) else search_scales(fitter, limits)
   last_best <- function() steps[[length(steps)]]$best
@@ -98,15 +99,16 @@ search_within <- function(setup, model, limits, search, default) {
       steps <- c(steps, steps_omitted(fitter, last_best(), limits, problem))
     }
   }
-  best <- fitter$finish(last_best())
-  # The search's own prior only ranks the candidates; the user's fit has the user's priors.
-  same <- identical(searched$priors, problem$priors)
+  best <- last_best()
   parts <- if (is_sparse(setup)) {
     fit_parts(setup, problem, screen_parts(setup, problem, model_parts(setup, best$order)))
-  } else if (same) {
-    best$parts
+  } else if (isTRUE(searched[["block"]] > block_size(setup))) {
+    fit_parts(setup, problem, model_parts(setup, best$order))
   } else {
-    fit_parts(setup, problem, best$parts)
+    best <- fitter$finish(best)
+    # The search's own prior only ranks the candidates; the user's fit has the user's priors.
+    same <- identical(searched$priors, problem$priors)
+    if (same) best$parts else fit_parts(setup, problem, best$parts)
   }
   new_object(
     list(
@@ -116,6 +118,14 @@ search_within <- function(setup, model, limits, search, default) {
     ),
     "selection"
   )
+}
+
+#' The fit of a selection, if it is the one that `fit_setup()` would make of its order
+#' @noRd
+selected_fit <- function(selection, setup) {
+  fit <- selection$fit
+  usual <- is_sparse(setup) || selection$search == "fast" && candidate_block(setup) > 1L
+  if (usual && block_size(fit) == 1L) replace_fields(fit, problem = setup[["problem"]])
 }
 
 #' The largest order of the search, in the form of an order

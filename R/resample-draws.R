@@ -11,6 +11,26 @@ sign_flips <- function(n, count) {
   rbind(1, matrix(1 - 2 * (stats::runif((count - 1) * n) < 0.5), count - 1L))
 }
 
+#' Sign flips whose sums the core can take by the fast Walsh transform; see `Flips` in the core
+#'
+#' Each random flip comes with its products with sixteen Walsh patterns. Those form a group, so the
+#' observed data are one of sixteen alike, as every random flip is, and the test keeps its level.
+#' @noRd
+patterned_flips <- function(n, count) {
+  batch <- flip_batch[["bases"]] * flip_batch[["patterns"]]
+  if (2^(n - 1) <= count || count < 2L * batch) {
+    return(sign_flips(n, count))
+  }
+  row <- seq_len(count) - 1L
+  bases <- flip_batch[["bases"]] * ceiling(count / batch)
+  signs <- rbind(1, matrix(1 - 2 * (stats::runif((bases - 1) * n) < 0.5), bases - 1L))
+  walsh <- Reduce(`%x%`, rep(list(rbind(1, c(1, -1))), log2(flip_batch[["patterns"]])))
+  signs[row %/% batch * flip_batch[["bases"]] + row %% flip_batch[["bases"]] + 1L, ] *
+    walsh[row %% batch %/% flip_batch[["bases"]] + 1L, (seq_len(n) - 1L) %% ncol(walsh) + 1L]
+}
+
+flip_batch <- c(bases = 8L, patterns = 16L)
+
 #' Orders of `1:n`, one in each row
 #' @noRd
 permutations <- function(n, count) {
@@ -84,13 +104,13 @@ draw_flips <- function(problem, count) {
   if (isTRUE(problem[["block"]] > 1L)) {
     return(list(
       name = paste(count_of(count, "sign flip"), "of stretches of time"),
-      signs = sign_flips(64L, count), factors = rep(1, count) # the core's kStretchSigns
+      signs = patterned_flips(64L, count), factors = rep(1, count) # the core's kStretchSigns
     ))
   }
   ranks <- trial_ranks(problem)
   n <- length(ranks)
   if (n >= least_flipped_trials) {
-    signs <- sign_flips(n, count)[, ranks]
+    signs <- patterned_flips(n, count)[, ranks]
     return(list(
       name = paste(count_of(nrow(signs), "sign flip"), "of trials"), signs = signs,
       factors = centring_factors(signs, problem$groups)
@@ -136,7 +156,7 @@ lead_scheme <- function(problem, count, pilot = count, flips = flip_scheme(probl
   with_pilot(count = count, pilot = pilot, function(count) {
     list(
       name = paste(count_of(count, "sign flip"), "of stretches of time"), depth = depth,
-      signs = sign_flips(trials * pieces, count)[, columns],
+      signs = patterned_flips(trials * pieces, count)[, columns],
       factors = c(1, rep(trials / (trials - max(0L, problem$groups)), count - 1L))
     )
   })

@@ -61,7 +61,7 @@ correction_sentence <- function(test, over) {
 search_sentences <- function(result) {
   test <- result$clusters
   map <- result[["map"]]
-  in_hz <- !is.null(map) && is.null(map[["slices"]])
+  in_hz <- is_tested_in_hz(map)
   led <- !is.null(result[["leads"]])
   further <- result[["effects"]]$resamples
   c(

@@ -146,7 +146,7 @@ describe_search <- function(result) {
   } else {
     paste("at", paste(round_hz(range(map$hz)), collapse = " to "), "Hz")
   }
-  if (!is.null(map[["slices"]])) map$max_delay <- NULL # only the test of bands saw every link
+  if (!is_tested_in_hz(map)) map$max_delay <- NULL
   times <- if (is_resting(result$fit$epochs)) {
     paste("over", count_of(trial_count(result$fit), "piece"), "of rest")
   } else {
@@ -164,11 +164,15 @@ describe_search <- function(result) {
   )
 }
 
+#' Whether a result's links were tested in Hz, as those of a network saved by 0.1.0 were not
+#' @noRd
+is_tested_in_hz <- function(map) !is.null(map) && map[["all_tested"]] %||% is.null(map[["slices"]])
+
 #' The method of the test over time and Hz, for `summary()`
 #' @param map The result of `strength_map()`, or `NULL`.
 #' @noRd
 frequency_facts <- function(map) {
-  if (!is.null(map[["slices"]])) {
+  if (!is.null(map) && !is_tested_in_hz(map)) {
     c(`Test in Hz` = "with so many links, only the test of bands decides which ones predict")
   } else if (!is.null(map)) {
     c(`Test in Hz` = paste0(

@@ -11,6 +11,42 @@ Rcpp::Rostream<true>&  Rcpp::Rcout = Rcpp::Rcpp_cout_get();
 Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
+// core_largest_root
+double core_largest_root(const Rcpp::NumericMatrix& lags);
+RcppExport SEXP _msgranger_core_largest_root(SEXP lagsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type lags(lagsSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_largest_root(lags));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_strongest_line
+Rcpp::NumericVector core_strongest_line(const Rcpp::NumericMatrix& scores, const Rcpp::NumericVector& places, int least);
+RcppExport SEXP _msgranger_core_strongest_line(SEXP scoresSEXP, SEXP placesSEXP, SEXP leastSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type scores(scoresSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::NumericVector& >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< int >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_strongest_line(scores, places, least));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_reversal
+Rcpp::NumericMatrix core_reversal(const Rcpp::List& problem, const Rcpp::List& part, const Rcpp::List& places, const Rcpp::List& noise, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_reversal(SEXP problemSEXP, SEXP partSEXP, SEXP placesSEXP, SEXP noiseSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type problem(problemSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type part(partSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_reversal(problem, part, places, noise, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_baseline_test
 Rcpp::List core_baseline_test(const Rcpp::List& linked, const Rcpp::IntegerVector& baseline, const Rcpp::List& plan, const Rcpp::NumericMatrix& signs, const Rcpp::List& runner);
 RcppExport SEXP _msgranger_core_baseline_test(SEXP linkedSEXP, SEXP baselineSEXP, SEXP planSEXP, SEXP signsSEXP, SEXP runnerSEXP) {
@@ -156,16 +192,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type plan(planSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
     rcpp_result_gen = Rcpp::wrap(core_group_lead_test(values, design, plan, runner));
-    return rcpp_result_gen;
-END_RCPP
-}
-// core_largest_root
-double core_largest_root(const Rcpp::NumericMatrix& lags);
-RcppExport SEXP _msgranger_core_largest_root(SEXP lagsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::NumericMatrix& >::type lags(lagsSEXP);
-    rcpp_result_gen = Rcpp::wrap(core_largest_root(lags));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -573,6 +599,9 @@ END_RCPP
 }
 
 static const R_CallMethodDef CallEntries[] = {
+    {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
+    {"_msgranger_core_strongest_line", (DL_FUNC) &_msgranger_core_strongest_line, 3},
+    {"_msgranger_core_reversal", (DL_FUNC) &_msgranger_core_reversal, 5},
     {"_msgranger_core_baseline_test", (DL_FUNC) &_msgranger_core_baseline_test, 5},
     {"_msgranger_core_strengths", (DL_FUNC) &_msgranger_core_strengths, 4},
     {"_msgranger_core_group_test", (DL_FUNC) &_msgranger_core_group_test, 4},
@@ -585,7 +614,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_wald", (DL_FUNC) &_msgranger_core_wald, 3},
     {"_msgranger_core_subject_leads", (DL_FUNC) &_msgranger_core_subject_leads, 3},
     {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
-    {"_msgranger_core_largest_root", (DL_FUNC) &_msgranger_core_largest_root, 1},
     {"_msgranger_core_screen_links", (DL_FUNC) &_msgranger_core_screen_links, 5},
     {"_msgranger_core_lag_products", (DL_FUNC) &_msgranger_core_lag_products, 5},
     {"_msgranger_core_sparsest_rotation", (DL_FUNC) &_msgranger_core_sparsest_rotation, 3},

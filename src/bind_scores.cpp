@@ -40,9 +40,18 @@ Rcpp::List core_frequency_evidence(const Rcpp::List& linked, const Rcpp::List& p
   const core::Resamples resamples(scheme);
   const auto tested = core::as_indices(plan["tested"]);
   const double threshold = plan["threshold"], most = plan["most"];
+  const core::Shared<core::SourceTerms> sources(1);  // the links of one source follow each other
   return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
     const core::Innovations innovations = links.innovations(i, search);
-    core::FrequencyScore score(innovations, search, tested, threshold, resamples.flips());
+    std::shared_ptr<const core::SourceTerms> terms;
+    if (resamples.flips() && innovations.nuisance.rows() == 0) {
+      terms = sources.get(links.source(i), [&] {
+        return core::SourceTerms(core::band_pass_terms(innovations.source, innovations.link.trials,
+                                                       core::tested_frequencies(search, tested)));
+      });
+    }
+    core::FrequencyScore score(innovations, search, tested, threshold, resamples.flips(),
+                               terms.get());
     core::Evidence evidence = resamples.gather(score, &innovations.link, core::weigh, poll);
     core::drop_outdone(evidence, most);
     return evidence;

@@ -25,7 +25,8 @@ FittedLinks::FittedLinks(const Rcpp::List& linked)
   const Rcpp::List columns = linked["columns"];
   for (SEXP tested : columns) columns_.push_back(as_indices(tested));
   if (linked.containsElementNamed("absent")) {
-    network_.emplace(signals_, parts_[0].design, view_matrix(linked["absent"]));
+    network_ = std::make_shared<NetworkLinks>(signals_, options_, parts_[0].design,
+                                              view_matrix(linked["absent"]), link_sets());
   }
 }
 
@@ -37,27 +38,28 @@ FittedLinks::FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan) : Fit
 
 Link FittedLinks::isolate(std::size_t i) const {
   if (band_filters_.size() > 0) return band_link(innovations(i, band_search_), band_filters_);
-  Link link = isolate_terms(weigh(i));
+  Link link = network_ ? network_->link(parts_[owners_[i]], sources_[i]) : isolate_terms(weigh(i));
+  give_units(link);
   whiten_residuals(link);
   return link;
 }
 
 Innovations FittedLinks::innovations(std::size_t i, const Search& search) const {
-  const Design& design = parts_[owners_[i]].design;
-  std::vector<int> order{sources_[i], design.targets[targets_[i]]};
-  for (const int other : design.sources) {
-    if (other != order[0] && other != order[1]) order.push_back(other);
-  }
-  if (network_) order = network_->independent(order);
-  Matrix channels(signals_.values.rows(), order.size());
-  for (Index c = 0; c < channels.cols(); ++c) channels.col(c) = signals_.values.col(order[c]);
-  const Equation equation = weigh(i);
+  const Part& part = parts_[owners_[i]];
+  Innovations found;
   if (network_) {
-    // The equation lacks most channels, so the source comes without what their past predicts.
-    channels.col(0).setZero();
-    channels.col(0).tail(equation.scale.size()) = network_->residuals().col(order[0]);
+    found = network_->innovations(part, sources_[i], search);
+  } else {
+    std::vector<int> given{part.design.targets[targets_[i]]};
+    for (const int other : part.design.sources) {
+      if (other != sources_[i] && other != given[0]) given.push_back(other);
+    }
+    const Equation equation = weigh(i);
+    found =
+        find_innovations(isolate_terms(equation), equation, signals_, given, search, sources_[i]);
   }
-  return find_innovations(isolate_terms(equation), equation, channels, search);
+  give_units(found.link);
+  return found;
 }
 
 View FittedLinks::measured_view(std::size_t i, const Search& search, View view) const {
@@ -73,20 +75,22 @@ View FittedLinks::measured_view(std::size_t i, const Search& search, View view) 
 }
 
 Equation FittedLinks::weigh(std::size_t i) const {
-  const auto& [design, factors] = parts_[owners_[i]];
-  Equation equation = network_
-                          ? network_->equation(signals_, design, options_, factors, sources_[i])
-                          : weigh_equation(make_regression(signals_, design), options_, factors,
-                                           targets_[i], columns_[i]);
-  if (signals_.block == 1) equation.sets = centred_;
+  const Part& part = parts_[owners_[i]];
+  if (network_) return network_->equation(part, sources_[i]);
+  Equation equation = weigh_equation(make_regression(signals_, part.design), options_, part.factors,
+                                     targets_[i], columns_[i]);
+  equation.sets = link_sets();
   return equation;
 }
 
 Link FittedLinks::isolate_terms(Equation equation) const {
   Link link = isolate_link(std::move(equation), options_.weight);
   link.block = signals_.block;
-  if (!units_.empty()) link.units.assign(units_.end() - link.residuals.size(), units_.end());
   return link;
+}
+
+void FittedLinks::give_units(Link& link) const {
+  if (!units_.empty()) link.units.assign(units_.end() - link.residuals.size(), units_.end());
 }
 
 FoldedEquation FittedLinks::equation(std::size_t i) const {

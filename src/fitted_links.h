@@ -2,7 +2,7 @@
 #ifndef MSGRANGER_FITTED_LINKS_H_
 #define MSGRANGER_FITTED_LINKS_H_
 
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "convert.h"
@@ -10,7 +10,7 @@
 #include "core/describe/view.h"
 #include "core/link/innovations.h"
 #include "core/link/link.h"
-#include "core/network/constant_network.h"
+#include "core/network/network_links.h"
 #include "core/score/parts.h"
 
 namespace msgranger {
@@ -23,6 +23,7 @@ class FittedLinks {
   FittedLinks(const Rcpp::List& linked, const Rcpp::List& plan);
 
   std::size_t size() const { return owners_.size(); }
+  int source(std::size_t i) const { return sources_[i]; }
   Link isolate(std::size_t i) const;
   // The coefficients of its terms are in the units of the recording.
   FoldedEquation equation(std::size_t i) const;
@@ -31,22 +32,20 @@ class FittedLinks {
   View measured_view(std::size_t i, const Search& search, View view) const;
 
  private:
-  struct Part {
-    Design design;
-    Factors factors;
-  };
-
   Equation weigh(std::size_t i) const;
   Link isolate_terms(Equation equation) const;
+  void give_units(Link& link) const;
+  // A block of samples has no mean at one time.
+  std::vector<int> link_sets() const { return signals_.block == 1 ? centred_ : std::vector<int>(); }
 
   Signals signals_;
   ModelOptions options_;
   std::vector<Part> parts_;
   std::vector<int> owners_;
-  std::optional<ConstantNetwork> network_;  // of a sparse fit
-  std::vector<int> sources_;                // among all channels
-  std::vector<int> targets_;                // among those of the part
-  std::vector<std::vector<int>> columns_;   // of each link's regressors
+  std::shared_ptr<const NetworkLinks> network_;  // of a sparse fit
+  std::vector<int> sources_;                     // among all channels
+  std::vector<int> targets_;                     // among those of the part
+  std::vector<std::vector<int>> columns_;        // of each link's regressors
   std::vector<double> scales_;
   std::vector<int> units_;  // of every sample, the lags included; or empty
   std::vector<int> folds_;

@@ -13,7 +13,6 @@ test_that("the fall is the difference of net Granger causalities that lm() gives
   x <- burst(6, 0.5, correlation = 0.3)
   x$data[100, "x", 2] <- NA
   fit <- fit_bss(x, 2, noise = "constant", remove_evoked = FALSE, standardize = FALSE)
-  sides <- both_directions(fit, core_problem(fit), fit_links(fit, "x", "y"), 79:118)
   weights <- rep(1 / noise_sd(fit$parts[[1]], 1)[, 1]^2, each = 40)
   weights[40 + 18:22] <- 0
   causality <- function(from, to, step) {
@@ -23,7 +22,7 @@ test_that("the fall is the difference of net Granger causalities that lm() gives
     log(deviance(own) / deviance(full))
   }
   net <- function(step) causality("x", "y", step) - causality("y", "x", step)
-  evidence <- reversal_evidence(sides, 6)
+  evidence <- reversal_evidence(fit, cbind(fit_links(fit, "x", "y"), first = 79L, last = 118L))
   expect_equal(evidence[["causality"]], causality("x", "y", 1))
   expect_equal(evidence[["fall"]], net(1) - net(-1))
 })
@@ -35,7 +34,7 @@ test_that("the score test holds its level on mixtures, with many trials and with
     link <- fit_links(fit, "x", "y")
     p_values <- replicate(150, {
       fit$epochs <- mixture(trials)
-      reversal_evidence(both_directions(fit, core_problem(fit), link, 20:180), trials)[["p_value"]]
+      reversal_evidence(fit, cbind(link, first = 20L, last = 180L))[["p_value"]]
     })
     expect_gt(ks.test(p_values, "punif")$p.value, 0.001)
   }

@@ -40,14 +40,14 @@ struct Gains {
 
 class EffectFinder {
  public:
-  EffectFinder(const std::vector<Seed>& seeds, const Views& views, const Search& search)
-      : seeds_(seeds), views_(views), search_(search) {}
+  EffectFinder(const std::vector<Seed>& seeds, const Views& views, const Responses& responses)
+      : seeds_(seeds), views_(views), responses_(responses), search_(responses.search()) {}
 
   void consider(std::size_t number) {
     Seed seed = seeds_[number];
     if (is_accounted_for(seed)) return;
     const View& view = views_(seed.view);
-    const Response first(view, seed.times, search_);
+    const Response& first = responses_(view, seed.times);
     if (seed.frequency < 0) seed.frequency = first.clearest(grid());
     const Matrix totals =
         score_totals(view.target, view.target.cwiseAbs2(), view.rows,
@@ -190,8 +190,7 @@ class EffectFinder {
     };
     if (!beside.empty() && std::any_of(passed_.begin(), passed_.end(), repeats)) return true;
     const bool flank = std::any_of(beside.begin(), beside.end(), [&](const auto& other) {
-      return !Response(views_(seed.view), other.first, search_)
-                  .stands_apart(seed.frequency, other.second);
+      return !responses_(views_(seed.view), other.first).stands_apart(seed.frequency, other.second);
     });
     if (flank) passed_.push_back(seed);
     return flank;
@@ -240,7 +239,7 @@ class EffectFinder {
     effect.frequency = frequency;
     for (int round = 0;; ++round) {
       effect.times = times;
-      place(effect, Response(view, times, search_));
+      place(effect, responses_(view, times));
       const Span free = room(effect, overlap(within, widened(times, kGrowth * times.size)));
       if (free.size == 0) return {};
       if (round == kRounds || search_.steady) return effect;
@@ -272,6 +271,7 @@ class EffectFinder {
 
   const std::vector<Seed>& seeds_;
   const Views& views_;
+  const Responses& responses_;
   const Search& search_;
   std::vector<Effect> effects_;
   std::vector<Seed> passed_;  // clusters that were found to lie on an effect's flank
@@ -294,8 +294,8 @@ void Effect::take_in(const Seed& cluster) {
 }
 
 std::vector<Effect> find_effects(const std::vector<Seed>& seeds, const Views& views,
-                                 const Search& search, const Poll& poll) {
-  EffectFinder finder(seeds, views, search);
+                                 const Responses& responses, const Poll& poll) {
+  EffectFinder finder(seeds, views, responses);
   for (std::size_t number = 0; number < seeds.size(); ++number) {
     poll();
     finder.consider(number);

@@ -41,7 +41,7 @@ using Views = std::function<const View&(Index)>;
 
 // `seeds` has the best first.
 std::vector<Effect> find_effects(const std::vector<Seed>& seeds, const Views& views,
-                                 const Search& search, const Poll& poll);
+                                 const Responses& responses, const Poll& poll);
 
 }  // namespace msgranger
 

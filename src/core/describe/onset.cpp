@@ -3,7 +3,6 @@
 #include <cmath>
 #include <utility>
 
-#include "core/linalg/dense.h"
 #include "core/score/frequencies.h"
 
 namespace msgranger {
@@ -40,8 +39,7 @@ class OnsetScore : public Score {
   }
 
   void evaluate(const Draw& draw, Scanner& scanner) override {
-    const Batch maxima =
-        statistics<Batch>(product(draw.weights, scores_)).rowwise().maxCoeff() * draw.factors;
+    const Batch maxima = statistics<Batch>(draw.sums(scores_)).rowwise().maxCoeff() * draw.factors;
     scanner.scan(0, 0, 1, maxima.data());
   }
 

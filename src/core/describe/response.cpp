@@ -8,6 +8,7 @@
 #include <unsupported/Eigen/FFT>
 
 #include "core/linalg/dense.h"
+#include "core/linalg/series.h"
 #include "core/link/band_pass.h"
 #include "core/score/frequencies.h"
 
@@ -36,9 +37,9 @@ constexpr double kSteepRise = 4.5;   // a rise in z that two noisy lags do not d
 constexpr double kBriefShare = 0.6;  // of the evidence; one lobe of a rhythm has at most half
 
 // Each trial's sum of the scores at each lag, trials x lags. Two more rows have the sum of all
-// their squares, and the sum over an odd view's second half. By the Fourier transform, since the
-// lags can number thousands.
-Matrix lag_sums(const View& view, Span times, Index lags) {
+// their squares, and the sum over an odd view's second half. By the Fourier transform, for lags
+// that number thousands.
+Matrix transformed_lag_sums(const View& view, Span times, Index lags) {
   using Spectrum = Eigen::VectorXcd;
   const Span past = overlap({times.start - lags, times.size + lags}, {0, view.times()});
   Index length = 4;
@@ -79,6 +80,34 @@ Matrix lag_sums(const View& view, Span times, Index lags) {
     sums.row(row) = series.segment(1, lags);
   }
   return sums;
+}
+
+// The same, by plain sums, for trials that share no samples.
+Matrix direct_lag_sums(const View& view, Span times, Index lags) {
+  const Index seen = std::min(lags, end_of(times) - 1);
+  const Index first = std::max<Index>(times.start - seen, 0),
+              from = (times.start - first) * view.rows;
+  const auto during = [&](const Vector& values, Index start) {
+    return values.segment(start * view.rows, (end_of(times) - start) * view.rows);
+  };
+  const Vector now = during(view.target, times.start).cwiseProduct(during(view.scale, times.start));
+  const auto before = during(view.source, first);
+  const Matrix rows = Lagged(before, view.rows, view.rows, seen).row_dots(now, from, view.rows);
+  Matrix sums = Matrix::Zero(view.trials + 2, lags);
+  sums.topLeftCorner(view.trials, seen) = rows.topRows(view.trials);
+  if (view.rows > view.trials) {
+    sums.topLeftCorner(view.trials, seen) += rows.bottomRows(view.trials);
+    sums.row(view.trials + 1).head(seen) = rows.bottomRows(view.trials).colwise().sum();
+  }
+  sums.row(view.trials).head(seen) =
+      Lagged(before.cwiseAbs2(), view.rows, view.rows, seen).dots(now.cwiseAbs2(), from);
+  return sums;
+}
+
+Matrix lag_sums(const View& view, Span times, Index lags) {
+  constexpr Index kMostDirect = 600;  // about where the two cost the same
+  const bool direct = !view.overlap && std::min(lags, times.size) <= kMostDirect;
+  return direct ? direct_lag_sums(view, times, lags) : transformed_lag_sums(view, times, lags);
 }
 
 // How much more the trials' pairs of scores vary than the `variance` that white noise gives their

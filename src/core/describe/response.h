@@ -2,6 +2,8 @@
 #ifndef MSGRANGER_CORE_DESCRIBE_RESPONSE_H_
 #define MSGRANGER_CORE_DESCRIBE_RESPONSE_H_
 
+#include <map>
+#include <tuple>
 #include <vector>
 
 #include "core/describe/view.h"
@@ -61,6 +63,21 @@ class Response {
   Array shares_;      // of the target's power, without bias, and so possibly negative
   Array amplitudes_;  // their roots
   Array errors_;      // of the amplitudes
+};
+
+// Makes each response once. The views and the search must outlive it.
+class Responses {
+ public:
+  explicit Responses(const Search& search) : search_(search) {}
+
+  const Search& search() const { return search_; }
+  const Response& operator()(const View& view, Span times) const {
+    return made_.try_emplace({&view, times.start, times.size}, view, times, search_).first->second;
+  }
+
+ private:
+  const Search& search_;
+  mutable std::map<std::tuple<const View*, Index, Index>, Response> made_;
 };
 
 }  // namespace msgranger

@@ -44,7 +44,7 @@ class RowMaker {
     std::vector<Seed> seeds;
     seeds.reserve(group.size());
     for (const Index i : group) seeds.push_back(candidates_[i].seed);
-    return find_effects(seeds, views, plan_.search, poll_);
+    return find_effects(seeds, views, responses_, poll_);
   }
 
   void add(Index prediction, Index lead, Index replaces, const Effect& effect) {
@@ -64,7 +64,7 @@ class RowMaker {
       // The lead's own place was chosen for being large, which adds about a standard error.
       return there.value >= share * (own.value - own.error);
     };
-    const Response own(odd, lead.times, plan_.search), there(odd, prediction.times, plan_.search);
+    const Response &own = responses_(odd, lead.times), &there = responses_(odd, prediction.times);
     const Estimate at_lead = there.amplitude(lead.peak.range);
     return keeps(at_lead, own.amplitude(lead.peak.range), kOfTimes) &&
            keeps(there.amplitude(prediction.peak.range), at_lead, kOfFrequencies);
@@ -89,7 +89,7 @@ class RowMaker {
       if (row.lead >= 0 || owner(row).direction != own.direction) continue;
       const Index shorter = std::min(row.effect.times.size, effect.times.size);
       if (2 * overlap(row.effect.times, effect.times).size < shorter) continue;
-      const Response predicted(links_(owner(row).link), row.effect.times, plan_.search);
+      const Response& predicted = responses_(links_(owner(row).link), row.effect.times);
       const Index frequency = place.frequency < 0 ? effect.frequency : place.frequency;
       if (!row.effect.holds({0, frequency, effect.times, false}) &&
           predicted.stands_apart(frequency, row.effect.peak.top)) {
@@ -131,7 +131,7 @@ class RowMaker {
     const Candidate& own = owner(row);
     if (own.lead) row.firm = is_firm(pairs_(own.seed.view), effect, search, own.mixed);
     if (link < 0) return;
-    const Response predicted(links_(link), effect.times, search);
+    const Response& predicted = responses_(links_(link), effect.times);
     row.lag = predicted.lag(effect.frequency);
     const auto cycles = [&](double place) { return search.frequencies(0) * std::exp2(place / 4); };
     const auto last = static_cast<double>(search.frequencies.size() - 1);
@@ -145,7 +145,7 @@ class RowMaker {
     // from the odd part, or not at all.
     if (own.mixed && !own.lead) return;
     const View& view = own.mixed ? pairs_(own.seed.view) : links_(link);
-    const Response response = own.mixed ? Response(view, effect.times, search) : predicted;
+    const Response& response = responses_(view, effect.times);
     row.delay = response.delay(plan_.tolerance);
     row.sign = response.sign();
     if (!plan_.onsets) return;
@@ -162,6 +162,7 @@ class RowMaker {
   const Views& pairs_;
   const RowPlan& plan_;
   const Poll& poll_;
+  Responses responses_{plan_.search};
   std::vector<Row> rows_;
 };
 

@@ -23,11 +23,26 @@ constexpr double kLongestPiece = 512;
 
 Index whole(double value) { return std::max<Index>(std::lround(value), 1); }
 
+// The targets, and below them the sources of `lag` samples before, with a column for each time.
+Matrix paired_rows(const View& view, Span times, Index lag) {
+  Matrix series = Matrix::Zero(2 * view.rows, times.size);
+  for (Index t = std::max(times.start, lag); t < end_of(times); ++t) {
+    double* column = series.col(t - times.start).data();
+    for (Index j = 0, at = t * view.rows; j < view.rows; ++j, ++at) {
+      const Index before = at - lag * view.rows;
+      // What an unseen part of the source explains must not count as noise.
+      if (view.scale(before) == 0) continue;
+      column[j] = view.steady(at);
+      column[view.rows + j] = view.source(before) * view.scale(at);
+    }
+  }
+  return series;
+}
+
 // Measures one range of frequencies in stretches of one duration.
 class Meter {
  public:
-  Meter(const View& view, Index duration, double low, double high, Index lag)
-      : view_(view), lag_(lag) {
+  Meter(const View& view, Index duration, double low, double high) : rows_(view.rows) {
     const bool few = view.rows < kLeastTrials;
     const Index least = few ? std::min(kPieces, duration) : 1;
     const Index longest = whole(std::max(kLongestPiece, 4 / (high - low)));
@@ -35,6 +50,7 @@ class Meter {
     const Index length = Blocks{duration, pieces_}.count();
     const Index rows = pieces_ * view.rows;
     folds_ = std::min(few ? pieces_ : view.rows, view.overlap ? kOverlapFolds : kMostFolds);
+    for (Index row = 0; row < rows; ++row) fold_of_.push_back(row * folds_ / rows);
     row_step_ = few ? 1 : pieces_;
     piece_step_ = few ? view.rows : 1;
     const Index bins = whole((high - low) * static_cast<double>(length));
@@ -51,24 +67,13 @@ class Meter {
     }
   }
 
-  // The mean over the cells: without each fold in turn, and last with all.
-  Array measure(Span times) const {
-    const Index rows = pieces_ * view_.rows;
-    Matrix series = Matrix::Zero(2 * rows, waves_.rows());  // the targets, and then the sources
-    for (Index t = std::max(times.start, lag_); t < end_of(times); ++t) {
-      const Index piece = (t - times.start) / waves_.rows();
-      double* column = series.col((t - times.start) % waves_.rows()).data();
-      for (Index j = 0, at = t * view_.rows; j < view_.rows; ++j, ++at) {
-        const Index before = at - lag_ * view_.rows;
-        // What an unseen part of the source explains must not count as noise.
-        if (view_.scale(before) == 0) continue;
-        column[j * row_step_ + piece * piece_step_] = view_.steady(at);
-        column[rows + j * row_step_ + piece * piece_step_] = view_.source(before) * view_.scale(at);
-      }
-    }
-    const Eigen::ArrayXXd spectra = product(series, waves_);
-    const Index bins = waves_.cols() / 2;
-    Array total = Array::Zero(folds_ + 1);
+  // The mean over the cells: without each fold in turn, and last with all. `paired` is a stretch of
+  // paired_rows().
+  Array measure(const MatrixView& paired) const {
+    if (paired.isZero(0)) return Array::Constant(folds_ + 1, kUnknown);
+    const Index rows = pieces_ * rows_, bins = waves_.cols() / 2;
+    const Eigen::ArrayXXd spectra = transform(paired);
+    Array total = Array::Zero(folds_ + 1), unexplained = Array::Ones(folds_ + 1);
     Eigen::ArrayX4d products(rows, 4), sums(folds_ + 1, 4);
     for (Index cell = 0; cell < cells_; ++cell) {
       products.setZero();
@@ -80,24 +85,43 @@ class Meter {
         products.col(2) += a.square() + b.square();
         products.col(3) += c.square() + d.square();
       }
-      sums.rowwise() = products.colwise().sum();
-      for (Index row = 0; row < rows; ++row) sums.row(row * folds_ / rows) -= products.row(row);
+      for (Index i = 0; i < 4; ++i) {
+        sums.col(i).setConstant(products.col(i).sum());
+        for (Index row = 0; row < rows; ++row) sums(fold_of_[row], i) -= products(row, i);
+      }
       constexpr double kMost = 1 - 1e-6;  // a noiseless copy must not give infinity
-      const Array coherence =
+      const auto coherence =
           (sums.col(0).square() + sums.col(1).square()) / (sums.col(2) * sums.col(3) + 1e-300);
-      total -= (1 - coherence.max(0).min(kMost)).log();
+      unexplained *= 1 - coherence.max(0).min(kMost);
+      constexpr Index kCellsALog = 32;  // whose product cannot underflow
+      if ((cells_ - 1 - cell) % kCellsALog != 0) continue;
+      total -= unexplained.log();
+      unexplained.setOnes();
     }
-    const bool empty = (series.array() == 0).all();
-    return empty ? Array::Constant(folds_ + 1, kUnknown).eval()
-                 : total / static_cast<double>(cells_);
+    return total / static_cast<double>(cells_);
   }
 
  private:
-  const View& view_;
-  Index lag_;
+  // A row for each piece of each row of `paired`.
+  Matrix transform(const MatrixView& paired) const {
+    const Index length = waves_.rows();
+    if (pieces_ == 1) return product(paired, waves_.topRows(paired.cols()));
+    Matrix series = Matrix::Zero(2 * pieces_ * rows_, length);
+    for (Index piece = 0; piece * length < paired.cols(); ++piece) {
+      const Index size = std::min(length, paired.cols() - piece * length);
+      for (Index j = 0; j < 2 * rows_; ++j) {
+        series.row(j / rows_ * pieces_ * rows_ + j % rows_ * row_step_ + piece * piece_step_)
+            .head(size) = paired.row(j).segment(piece * length, size);
+      }
+    }
+    return product(series, waves_);
+  }
+
+  Index rows_;
   Index pieces_;
   Index row_step_, piece_step_;  // which make the rows of a fold neighbours
   Index folds_;
+  std::vector<Index> fold_of_;  // each row
   Index cells_;
   Matrix waves_;  // a piece's times x (2 bins)
 };
@@ -131,11 +155,12 @@ Strength box_strength(const View& view, Span times, double low, double high, Ind
   const double cells = bins * static_cast<double>(view.rows) / kCellSize;
   const Index count = std::min(whole(std::min(bins / kLeastBins, cells / 2)), kMostStretches);
   const Blocks stretches{times.size, Blocks{times.size, count}.count()};
-  const Meter meter(view, stretches.size, low, high, lag);
+  const Meter meter(view, stretches.size, low, high);
   Array total;
   double measured = 0;
   for (Index i = 0; i < stretches.count(); ++i) {
-    const Array own = meter.measure({times.start + i * stretches.size, stretches.span(i).size});
+    const Array own = meter.measure(
+        paired_rows(view, {times.start + i * stretches.size, stretches.span(i).size}, lag));
     if (i == 0) total.setZero(own.size());
     if (std::isnan(own(0))) continue;
     total += own;
@@ -155,6 +180,7 @@ StrengthMap map_strength(const View& view, const Search& search, const std::vect
   constexpr Index kSteps = 4;  // the boxes that share a time
   StrengthMap map{Matrix(shown.count(), search.frequencies.size()), {}};
   map.errors = map.nats;
+  Matrix paired;
   for (Index f = 0; f < search.frequencies.size(); ++f) {
     const double frequency = search.frequencies(f);
     const double low = frequency / kHalfWidth, high = std::min(frequency * kHalfWidth, 0.5);
@@ -163,14 +189,15 @@ StrengthMap map_strength(const View& view, const Search& search, const std::vect
                                         kLeastCycles / frequency));
     const Index duration =
         search.steady ? all.size : std::min(std::max(wanted, 2 * kSteps * shown.size), all.size);
-    const Meter meter(view, duration, low, high, lags[f]);
+    const Meter meter(view, duration, low, high);
+    if (f == 0 || lags[f] != lags[f - 1]) paired = paired_rows(view, all, lags[f]);
     const Index steps = Blocks{kSteps * (all.size - duration), duration}.count();
     const double step =
         static_cast<double>(all.size - duration) / static_cast<double>(std::max<Index>(steps, 1));
     Eigen::ArrayX2d boxes(steps + 2, 2);
     for (Index i = 0; i <= steps; ++i) {
       const Strength own = jackknife(
-          meter.measure({all.start + std::lround(step * static_cast<double>(i)), duration}));
+          meter.measure(paired.middleCols(std::lround(step * static_cast<double>(i)), duration)));
       boxes.row(i) << own.nats, own.error;
     }
     boxes.row(steps + 1) = boxes.row(steps);

@@ -1,5 +1,6 @@
 #include "core/describe/view.h"
 
+#include "core/linalg/series.h"
 #include "core/link/band_pass.h"
 
 namespace msgranger {
@@ -14,17 +15,17 @@ View View::during(const std::vector<Span>& spans) const {
 }
 
 Matrix View::terms(double frequency) const {
-  return scale.asDiagonal() * BandPass(frequency).terms(source, rows);
+  Matrix values = BandPass(frequency).terms(source, rows);
+  values.array().colwise() *= scale.array();
+  return values;
 }
 
 Vector View::filtered(const Vector& weights, Span span) const {
-  Vector values = Vector::Zero(span.size * rows);
-  for (Index lag = 1; lag <= weights.size() && lag < end_of(span); ++lag) {
-    const Index size = std::min(span.size, end_of(span) - lag) * rows;
-    if (weights(lag - 1) == 0) continue;
-    values.tail(size) +=
-        weights(lag - 1) * source.segment((end_of(span) - lag) * rows - size, size);
-  }
+  const Index lags = std::min(weights.size(), end_of(span) - 1);
+  const Index first = std::max<Index>(span.start - lags, 0);
+  const Lagged past(source.segment(first * rows, (end_of(span) - first) * rows), rows, rows, lags);
+  Vector values(span.size * rows);
+  past.filter(weights, (span.start - first) * rows, values);
   return values.cwiseProduct(scale.segment(span.start * rows, values.size()));
 }
 

@@ -9,9 +9,23 @@ namespace {
 // `right` is read as a depth x columns matrix with the given strides.
 void run_product(const MatrixView& left, const double* right, Index row_stride, Index column_stride,
                  MatrixSpan& out) {
-  kernels_for(out.rows())
-      .multiply({out.rows(), out.cols(), left.cols(), left.data(), left.outerStride(), right,
-                 row_stride, column_stride, out.data(), out.outerStride()});
+  // Each block of the result runs through the whole depth, so a deep product goes in parts that
+  // stay in the cache.
+  constexpr Index kDepth = 256;
+  const auto run = [&](Index first, Index depth, MatrixSpan into) {
+    kernels_for(out.rows())
+        .multiply({out.rows(), out.cols(), depth, left.data() + first * left.outerStride(),
+                   left.outerStride(), right + first * row_stride, row_stride, column_stride,
+                   into.data(), into.outerStride()});
+  };
+  const Index depth = left.cols();
+  if (depth <= 4 * kDepth) return run(0, depth, out);
+  Matrix part(out.rows(), out.cols());
+  out.setZero();
+  for (Index first = 0; first < depth; first += kDepth) {
+    run(first, std::min(kDepth, depth - first), part);
+    out += part;
+  }
 }
 
 void check_shapes(bool match) {
@@ -37,6 +51,12 @@ double invert_in(double* scratch, MatrixSpan& matrix) {
 void multiply(const MatrixView& left, const MatrixView& right, MatrixSpan out) {
   check_shapes(left.rows() == out.rows() && left.cols() == right.rows() &&
                right.cols() == out.cols());
+  if (out.rows() == 1 && left.outerStride() == 1 && out.outerStride() == 1 &&
+      left.cols() >= kCacheLine) {
+    // A product by columns would leave all lanes idle but one.
+    return kernels().series_sums(
+        {1, left.cols(), out.cols(), left.data(), right.data(), right.outerStride(), out.data()});
+  }
   run_product(left, right.data(), 1, right.outerStride(), out);
 }
 

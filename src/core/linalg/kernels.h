@@ -87,12 +87,56 @@ struct Squares {
   double* pooled;  // gets the sums of each three blocks, unless it is null
 };
 
-// Follows each row's clusters through some blocks, each of which lasts `weight`.
+// Follows each row's clusters through some blocks, each of which lasts `weight`. The rows are a
+// multiple of four vectors.
 struct Scan {
   Size rows, blocks;
   const double* statistics;
   double threshold, weight;
   double *running, *largest;  // the cluster masses so far
+};
+
+// Turns sums, `rows` for each of some blocks, into squares times their rows' factors. Each is then
+// shrunk where it and `others` together would pass its block's cap.
+struct Capped {
+  Size rows, blocks;
+  const double *factors, *caps;
+  double others;
+  double* values;
+};
+
+// For each of `rows` that take turns in a series, the sums over some `steps` of its products with
+// `width` other series, which lie `right_stride` apart. `out` is rows x width.
+struct SeriesSums {
+  Size rows, steps, width;
+  const double *left, *right;
+  Size right_stride;
+  double* out;
+};
+
+// Three sums over the last `lags` times of a series, each with a phase that turns from lag to lag.
+// They are added with the weights 1, 2 and 1. With x and y the real and imaginary parts of that,
+// `first` gets mix[0] x, and `second` gets mix[1] x + mix[2] y.
+struct Phasors {
+  Size rows, times, lags;
+  double turn[3][2], last[3][2];  // the cosine and the sine of one lag's angle, and of all lags'
+  double mix[3];
+  const double* series;
+  double *first, *second;
+};
+
+// A batch of flips that has kBases vectors of signs, each multiplied by kPatterns Walsh patterns.
+// Row p * kBases + b has base b and pattern p, which flips slot s if p & s has an odd count of
+// bits.
+constexpr Size kBases = 8, kPatterns = 16;
+struct Flips {
+  Size slots, columns;  // the slots are a multiple of four
+  const Size* units;    // each slot's row of `scores`
+  const double* signs;  // kBases x slots, and zero for an empty slot
+  const double* scores;
+  Size stride;
+  double* out;
+  Size out_stride;
 };
 
 // To add a kernel, write it in a simd_*.h file and list it here and in simd_table.h.
@@ -107,6 +151,10 @@ struct Kernels {
   void (*backward)(const Pass& pass, Size time);
   void (*square)(const Squares& job);
   void (*scan)(const Scan& step);
+  void (*cap)(const Capped& job);
+  void (*series_sums)(const SeriesSums& job);
+  void (*slide)(const Phasors& job);
+  void (*flip)(const Flips& job);
 };
 
 extern const Kernels kPortableKernels;

@@ -31,6 +31,7 @@ MSGRANGER_INLINE Vec operator-(Vec a) { return {-a.low, -a.high}; }
 MSGRANGER_INLINE Vec operator+(Vec a, Vec b) { return {a.low + b.low, a.high + b.high}; }
 MSGRANGER_INLINE Vec operator-(Vec a, Vec b) { return {a.low - b.low, a.high - b.high}; }
 MSGRANGER_INLINE Vec operator*(Vec a, Vec b) { return {a.low * b.low, a.high * b.high}; }
+MSGRANGER_INLINE Vec operator/(Vec a, Vec b) { return {a.low / b.low, a.high / b.high}; }
 MSGRANGER_INLINE Vec operator-(Vec a, double b) { return a - broadcast(b); }
 MSGRANGER_INLINE Vec operator*(Vec a, double b) { return a * broadcast(b); }
 MSGRANGER_INLINE Vec operator+=(Vec& a, Vec b) { return a = a + b; }

@@ -26,12 +26,16 @@ class BandPass {
 
   // The whitened terms, nN x 2, of a series whose entry t * trials + j is trial j at time t. It is
   // taken as zero before its start, and must be zero at gaps. The cost does not grow with the lags.
-  Matrix terms(const Vector& series, Index trials) const;
+  Matrix terms(const VectorView& series, Index trials) const;
+  void write_terms(const VectorView& series, Index trials, MatrixSpan terms) const;
 
  private:
   double angle_;
   Index lags_;
 };
+
+// nN x 2F: the terms at each of some frequencies.
+Matrix band_pass_terms(const Vector& series, Index trials, const Array& frequencies);
 
 }  // namespace msgranger
 

@@ -2,10 +2,41 @@
 
 #include <cmath>
 
+#include "core/linalg/dispatch.h"
+
 namespace msgranger {
 namespace {
 
 constexpr Index kPooled = 3;  // the blocks of one scale in a block of the next
+
+struct Columns {
+  const double* data;
+  Index stride, count;
+};
+
+// `rows` is the number of trials, or one for the sum over them all.
+Matrix sum_products(const Vector& residuals, Columns terms, Index delay, const Blocks& blocks,
+                    Index rows, const std::vector<int>& units) {
+  const Index trials = residuals.size() / blocks.times, width = terms.count;
+  Matrix sums(rows, width * blocks.count());
+  const auto series_sums = kernels().series_sums;
+  for (Index block = 0; block < blocks.count(); ++block) {
+    const Span span = overlap(blocks.span(block), {delay, blocks.times});
+    auto own = sums.middleCols(block * width, width);
+    if (span.size > 0 && units.empty()) {
+      series_sums({rows, span.size * trials / rows, width, residuals.data() + span.start * trials,
+                   terms.data + (span.start - delay) * trials, terms.stride, own.data()});
+      continue;
+    }
+    own.setZero();
+    for (Index i = 0; i < width; ++i) {
+      for (Index at = span.start * trials; at < end_of(span) * trials; ++at) {
+        own(units[at], i) += residuals(at) * terms.data[i * terms.stride + at - delay * trials];
+      }
+    }
+  }
+  return sums;
+}
 
 }  // namespace
 
@@ -23,33 +54,20 @@ std::vector<Blocks> time_scales(double frequency, Index times) {
 
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
                     const Blocks& blocks, const std::vector<int>& units) {
-  const Index trials = residuals.size() / blocks.times;
-  const Index width = terms.cols();
-  Matrix sums = Matrix::Zero(trials, width * blocks.count());
-  if (trials == 1) {  // a block's samples then lie side by side
-    for (Index block = delay / blocks.size; block < blocks.count(); ++block) {
-      const Index start = std::max(block * blocks.size, delay);
-      const Index size = std::min((block + 1) * blocks.size, blocks.times) - start;
-      for (Index i = 0; i < width && size > 0; ++i) {
-        sums(block * width + i) =
-            residuals.segment(start, size).dot(terms.col(i).segment(start - delay, size));
-      }
-    }
-    return sums;
-  }
-  for (Index t = delay; t < blocks.times; ++t) {
-    const auto now = residuals.segment(t * trials, trials);
-    for (Index i = 0; i < width; ++i) {
-      const auto before = terms.col(i).segment((t - delay) * trials, trials);
-      auto sum = sums.col(t / blocks.size * width + i);
-      if (units.empty()) {
-        sum += now.cwiseProduct(before);
-      } else {
-        for (Index j = 0; j < trials; ++j) sum(units[t * trials + j]) += now(j) * before(j);
-      }
-    }
-  }
-  return sums;
+  return sum_products(residuals, {terms.data(), terms.outerStride(), terms.cols()}, delay, blocks,
+                      residuals.size() / blocks.times, units);
+}
+
+Matrix block_scores(const Vector& residuals, const Lagged& terms, const Blocks& blocks,
+                    const std::vector<int>& units) {
+  return sum_products(residuals, {terms.data(), -terms.step(), terms.count()}, 0, blocks,
+                      residuals.size() / blocks.times, units);
+}
+
+Matrix block_totals(const Vector& residuals, const MatrixView& terms, Index delay,
+                    const Blocks& blocks) {
+  return sum_products(residuals, {terms.data(), terms.outerStride(), terms.cols()}, delay, blocks,
+                      1, {});
 }
 
 Matrix sum_blocks(const MatrixView& values, const Blocks& blocks) {

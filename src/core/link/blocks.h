@@ -8,7 +8,7 @@
 #include <algorithm>
 #include <vector>
 
-#include "core/types.h"
+#include "core/linalg/series.h"
 
 namespace msgranger {
 
@@ -31,6 +31,12 @@ std::vector<Blocks> time_scales(double frequency, Index times);
 // `units` is that of a Link.
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
                     const Blocks& blocks, const std::vector<int>& units);
+Matrix block_scores(const Vector& residuals, const Lagged& terms, const Blocks& blocks,
+                    const std::vector<int>& units);
+
+// The same, summed over the trials: one row.
+Matrix block_totals(const Vector& residuals, const MatrixView& terms, Index delay,
+                    const Blocks& blocks);
 
 // Sums the columns of `values`, one for each time, within each block.
 Matrix sum_blocks(const MatrixView& values, const Blocks& blocks);

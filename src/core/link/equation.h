@@ -36,12 +36,17 @@ void remove_set_means(const Vector& scale, const std::vector<int>& sets, MatrixS
 // Takes from each row of `values` its least-squares fit on the rows of `nuisance`.
 void remove_constant_fit(const Matrix& nuisance, MatrixSpan values);
 
-// The same, with coefficients that follow a path.
+// The same for each column of `values`.
+void remove_column_fits(const Matrix& nuisance, MatrixSpan values);
+
+// The same for rows, with coefficients that follow a path.
 void remove_path_fit(const Matrix& nuisance, Index trials, const PathPrior& prior,
                      MatrixSpan values);
 
 // The lower triangular matrix that gives the rows of `terms` unit information a time, on average.
 Matrix whitener(const Matrix& terms, Index trials);
+// The same for terms in columns.
+Matrix column_whitener(const Matrix& terms, Index trials);
 
 // The source's terms and the target, as in an Equation, each less its fit on the nuisance. Since
 // both are filtered alike, the one's regression on the other estimates a coupling of any size.

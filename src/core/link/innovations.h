@@ -6,16 +6,14 @@
 #ifndef MSGRANGER_CORE_LINK_INNOVATIONS_H_
 #define MSGRANGER_CORE_LINK_INNOVATIONS_H_
 
+#include <optional>
+#include <vector>
+
+#include "core/link/distant_past.h"
 #include "core/link/link.h"
+#include "core/model/basis.h"
 
 namespace msgranger {
-
-// Where the test over time and frequency looks.
-struct Search {
-  Array frequencies;  // rising, in cycles a sample
-  Index reach;        // the longest delay, in samples
-  bool steady;        // whether a link is the same at all times, as in pieces of rest
-};
 
 struct Innovations {
   Link link;        // its residuals are free of the distant past of all but the source, too
@@ -32,10 +30,16 @@ struct Innovations {
   Vector filtered(const Vector& weights) const;
 };
 
-// `channels` has a column for the source, the target and each other channel of the equation, and a
-// row for each trial at each sample, the first lags included.
-Innovations find_innovations(Link link, const Equation& equation, const Matrix& channels,
-                             const Search& search);
+// `given` are the equation's channels but for the source, with the target first. Without a
+// `source`, that part of the result is left empty.
+Innovations find_innovations(Link link, const Equation& equation, const Signals& signals,
+                             const std::vector<int>& given, const Search& search,
+                             std::optional<int> source);
+
+// A channel at the observations that `scale` weights, and zero where it is missing.
+Vector weighted(const Signals& signals, int channel, const Vector& scale);
+// A weighted series in its own units, less the means of the `sets`, as for remove_set_means().
+Vector unweighted(Vector series, const Vector& scale, const std::vector<int>& sets);
 
 // Takes from each column of `terms` its least-squares fit on the nuisance.
 void remove_nuisance_fit(const Innovations& innovations, Matrix& terms);

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/linalg/dense.h"
+#include "core/linalg/series.h"
 
 namespace msgranger {
 namespace {
@@ -26,14 +27,42 @@ void orthonormalise(MatrixSpan basis, MatrixSpan image) {
 
 }  // namespace
 
+Array Link::information() const {
+  Array sums = Array::Zero(times());
+  for (Index i = 0; i < regressors.cols(); ++i) {
+    sums += Matrix::Map(regressors.col(i).data(), trials, times())
+                .colwise()
+                .squaredNorm()
+                .array()
+                .transpose();
+  }
+  return sums;
+}
+
+Matrix Link::grams() const {
+  const Index terms = regressors.cols();
+  Matrix products(terms, terms * times()), rows(terms, trials);
+  for (Index t = 0; t < times(); ++t) {
+    const auto now = regressors.middleRows(t * trials, trials);
+    rows = now.transpose();
+    multiply(rows, now, products.middleCols(t * terms, terms));
+  }
+  return products;
+}
+
+void set_regressors(Link& link, const Matrix& terms) {
+  link.to_terms = column_whitener(terms, link.trials);
+  link.regressors.resize(terms.rows(), terms.cols());
+  multiply_transposed(terms, link.to_terms, link.regressors);
+}
+
 Link make_link(const ResidualEquation& residual) {
-  const Matrix source = residual.values.topRows(residual.terms());
   Link link;
   link.trials = residual.trials;
   link.residuals = residual.values.row(residual.terms());
-  link.to_terms = whitener(source, residual.trials);
-  link.regressors.resize(source.cols(), source.rows());
-  multiply_transposed(source.transpose(), link.to_terms, link.regressors);
+  if (residual.terms() > 0) {
+    set_regressors(link, residual.values.topRows(residual.terms()).transpose());
+  }
   return link;
 }
 
@@ -42,7 +71,8 @@ Link isolate_link(Equation equation, double weight) {
   remove_set_means(equation.scale, equation.sets, equation.values);
   // The source loses only its constant fit. One that varied in time would filter it as it filters
   // the residuals, and surrogates that move in time would then match it less than the data do.
-  remove_constant_fit(equation.nuisance, equation.values.topRows(equation.values.rows() - 1));
+  const Index terms = equation.values.rows() - 1;
+  if (terms > 0) remove_constant_fit(equation.nuisance, equation.values.topRows(terms));
   remove_path_fit(equation.nuisance, equation.trials, equation.prior,
                   equation.values.bottomRows(1));
 
@@ -62,9 +92,7 @@ void whiten_residuals(Link& link) {
   const double count = link.present.sum();
   const Index most =
       std::min<Index>({kMostLags, size / trials / 3, std::lround(count / kObservationsEach)});
-  const Vector covariances = Vector::NullaryExpr(most + 1, [&](Index lag) {
-    return values.tail(size - lag * trials).dot(values.head(size - lag * trials));
-  });
+  const Vector covariances = Lagged(values, 0, trials, most + 1).dots(values);
   // Levinson's recursion, with the order that Akaike's criterion prefers.
   Vector filter = Vector::Unit(most + 1, 0), best = filter.head(1);
   double left = covariances(0), least = count * std::log(left);
@@ -77,43 +105,42 @@ void whiten_residuals(Link& link) {
     least = criterion;
     best = filter.head(lag + 1);
   }
-  for (Index lag = 1; lag < best.size(); ++lag) {
-    link.residuals.tail(size - lag * trials) += best(lag) * values.head(size - lag * trials);
-  }
+  link.residuals = Lagged(values, 0, trials, best.size()).filtered(best);
   link.residuals.array() *= link.present;
 }
 
-LinkSmoother::LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale)
-    : solver_(link.regressors.transpose(), link.trials,
-              random_walk(link.regressors.cols(), time_scale)) {
-  const Index terms = link.regressors.cols();
+LinkSmoother::LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale,
+                           const Matrix& grams)
+    : solver_(grams, random_walk(grams.rows(), time_scale)),
+      bands_(bands),
+      covariances_(solver_.covariances()),
+      made_(link.times()) {
+  const Index terms = grams.rows();
   for (const Span& band : bands) features_ += band.size;
-  Matrix basis(terms, features_);
+  basis_.resize(terms, features_);
   Index column = 0;
   for (const Span& band : bands) {
-    basis.middleCols(column, band.size) = link.to_terms.middleCols(band.start, band.size);
-    if (band.size == terms) basis.middleCols(column, terms).setIdentity();  // better conditioned
+    basis_.middleCols(column, band.size) = link.to_terms.middleCols(band.start, band.size);
+    if (band.size == terms) basis_.middleCols(column, terms).setIdentity();  // better conditioned
     column += band.size;
   }
-
-  const Matrix covariances = solver_.covariances();
-  whiteners_ = basis.replicate(1, link.times());
-  Matrix image(terms, features_);
-  for (Index t = 0; t < link.times(); ++t) {
-    multiply(covariances.middleCols(t * terms, terms), basis, image);
-    column = 0;
-    for (const Span& band : bands) {
-      orthonormalise(whiteners_.middleCols(t * features_ + column, band.size),
-                     image.middleCols(column, band.size));
-      column += band.size;
-    }
-  }
+  whiteners_.resize(terms, features_ * link.times());
 }
 
 void LinkSmoother::standardise(const MatrixView& paths, Index t, MatrixSpan features) const {
-  const Index terms = whiteners_.rows();
-  multiply(paths.middleCols(t * terms, terms), whiteners_.middleCols(t * features_, features_),
-           features);
+  const Index terms = basis_.rows();
+  auto whitener = whiteners_.middleCols(t * features_, features_);
+  if (!made_[t]) {
+    made_[t] = true;
+    whitener = basis_;
+    Matrix image = product(covariances_.middleCols(t * terms, terms), basis_);
+    Index column = 0;
+    for (const Span& band : bands_) {
+      orthonormalise(whitener.middleCols(column, band.size), image.middleCols(column, band.size));
+      column += band.size;
+    }
+  }
+  multiply(paths.middleCols(t * terms, terms), whitener, features);
 }
 
 }  // namespace msgranger

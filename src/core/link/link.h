@@ -27,11 +27,13 @@ struct Link {
 
   Index times() const { return residuals.size() / trials; }
   // Zero at the times without an observation, and positive at the others.
-  Array information() const {
-    const Vector squares = regressors.rowwise().squaredNorm();
-    return Eigen::Map<const Matrix>(squares.data(), trials, times()).colwise().sum();
-  }
+  Array information() const;
+  // P x Pn: the regressors' products at each time.
+  Matrix grams() const;
 };
+
+// Gives a link its `regressors` and `to_terms`, from the source's terms, nN x P.
+void set_regressors(Link& link, const Matrix& terms);
 
 // Leaves out `present` and `nuisance_share`, which only surrogates need.
 Link make_link(const ResidualEquation& residual);
@@ -47,7 +49,10 @@ void whiten_residuals(Link& link);
 class LinkSmoother {
  public:
   // `bands` are spans of the link's terms.
-  LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale);
+  LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale)
+      : LinkSmoother(link, bands, time_scale, link.grams()) {}
+  LinkSmoother(const Link& link, const std::vector<Span>& bands, double time_scale,
+               const Matrix& grams);
 
   // As PathSolver::solve().
   void solve(MatrixSpan rows) const { solver_.solve(rows); }
@@ -60,7 +65,11 @@ class LinkSmoother {
  private:
   PathSolver solver_;
   Index features_ = 0;
-  Matrix whiteners_;  // P x (features n)
+  std::vector<Span> bands_;
+  Matrix basis_;              // P x features
+  Matrix covariances_;        // P x Pn
+  mutable Matrix whiteners_;  // P x (features n), each made when it is first needed
+  mutable std::vector<bool> made_;
 };
 
 }  // namespace msgranger

@@ -65,10 +65,9 @@ Matrix band_filters(double low, double high, Index most_lags) {
 Link band_link(const Innovations& innovations, const Matrix& filters) {
   Link link = innovations.link;
   link.trials *= link.block;
-  link.regressors = band_terms(innovations, filters);
-  remove_nuisance_fit(innovations, link.regressors);
-  link.to_terms = whitener(link.regressors.transpose(), link.trials);
-  link.regressors = product(link.regressors, link.to_terms.transpose());
+  Matrix terms = band_terms(innovations, filters);
+  remove_nuisance_fit(innovations, terms);
+  set_regressors(link, terms);
   return link;
 }
 

@@ -1,19 +1,36 @@
 #include "core/link/path_solver.h"
 
+#include <utility>
+
 #include "core/linalg/dense.h"
 
 namespace msgranger {
 
+namespace {
+
+Matrix grams_by_time(const MatrixView& regressors, Index trials) {
+  const Index size = regressors.rows();
+  Matrix grams(size, size * (regressors.cols() / trials));
+  for (Index t = 0; t * trials < regressors.cols(); ++t) {
+    const auto now = regressors.middleCols(t * trials, trials);
+    multiply_transposed(now, now, grams.middleCols(t * size, size));
+  }
+  return grams;
+}
+
+}  // namespace
+
 PathSolver::PathSolver(const MatrixView& regressors, Index trials, const PathPrior& prior)
-    : size_(regressors.rows()),
-      times_(regressors.cols() / trials),
+    : PathSolver(grams_by_time(regressors, trials), prior) {}
+
+PathSolver::PathSolver(Matrix grams, const PathPrior& prior)
+    : size_(grams.rows()),
+      times_(grams.cols() / size_),
       coupling_(prior.coupling),
-      inverses_(size_, size_ * times_) {
+      inverses_(std::move(grams)) {
   const Matrix couplings = coupling_ * coupling_.transpose();
   for (Index t = 0; t < times_; ++t) {
-    const auto now = regressors.middleCols(t * trials, trials);
     auto pivot = inverses_.middleCols(t * size_, size_);
-    multiply_transposed(now, now, pivot);
     pivot.diagonal() += t == 0 ? prior.first : prior.arrival;
     if (t + 1 < times_) pivot.diagonal() += prior.leaving;
     if (t > 0) pivot -= couplings.cwiseProduct(inverses_.middleCols((t - 1) * size_, size_));

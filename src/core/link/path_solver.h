@@ -13,6 +13,8 @@ class PathSolver {
   // `regressors` is m x nN, with a column t * trials + j, and scaled so that the noise has unit
   // variance.
   PathSolver(const MatrixView& regressors, Index trials, const PathPrior& prior);
+  // From their products at each time, m x mn.
+  PathSolver(Matrix grams, const PathPrior& prior);
 
   // Turns each row from scores, the sums over trials of regressor times target, into the mean path.
   void solve(MatrixSpan rows) const;

@@ -2,9 +2,11 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "core/linalg/dense.h"
+#include "core/linalg/series.h"
 #include "core/link/blocks.h"
 #include "core/link/equation.h"
 #include "core/model/level.h"
@@ -79,32 +81,44 @@ Matrix common_filters(const Matrix& gram, const Eigen::Matrix2d& unmix) {
   return cholesky(pooled).triangularView<Eigen::Lower>().solve(Matrix::Identity(size, size));
 }
 
+// Each observation gets the filter of as many lags as it has; `filters` has them as columns.
+Matrix filter_channels(const Matrix& values, const Eigen::ArrayXi& depth, const Matrix& filters,
+                       Index trials) {
+  const Index order = filters.cols() - 1;
+  Matrix errors(values.rows(), 2);
+  for (const Index c : {0, 1}) {
+    errors.col(c) =
+        Lagged(values.col(c), 0, trials, order + 1).filtered(filters.col(order).reverse());
+  }
+  for (Index at = 0; at < depth.size(); ++at) {
+    const Index lags = depth(at);
+    if (lags >= order) continue;
+    errors.row(at).setZero();
+    for (Index i = 0; i <= lags; ++i) {
+      errors.row(at) += filters(i, lags) * values.row(at - (lags - i) * trials);
+    }
+  }
+  return errors;
+}
+
 // Takes from both channels what their past predicts alike, in bins of lags. A short filter cannot
 // flatten a rhythm that is slow for the sampling rate.
 void remove_slow_past(WhitePair& pair, Index bin) {
-  const Index size = pair.x.size();
   const Index step = bin * pair.trials;
-  const auto lagged = [&](const Vector& now, const Vector& past, Index shift) {
-    return now.tail(size - shift).dot(past.head(size - shift));
-  };
-  const Vector past_x = bin_sums(pair.x, pair.trials, bin);
-  const Vector past_y = bin_sums(pair.y, pair.trials, bin);
-  Vector covariances(kSlowTerms);
-  Vector weights(kSlowTerms);
-  for (Index i = 0; i < kSlowTerms; ++i) {
-    const Index shift = pair.trials + i * step;
-    covariances(i) = lagged(past_x, past_x, i * step) + lagged(past_y, past_y, i * step);
-    weights(i) = lagged(pair.x, past_x, shift) + lagged(pair.y, past_y, shift);
+  const std::array<Vector*, 2> channels{&pair.x, &pair.y};
+  std::vector<Lagged> pasts;
+  Vector covariances = Vector::Zero(kSlowTerms), weights = covariances;
+  for (const Vector* own : channels) {
+    const Vector sums = bin_sums(*own, pair.trials, bin);
+    const Lagged& past = pasts.emplace_back(sums, pair.trials, step, kSlowTerms);
+    covariances += past.dots(sums, pair.trials);
+    weights += past.dots(*own);
   }
   Matrix gram = Matrix::NullaryExpr(kSlowTerms, kSlowTerms,
                                     [&](Index i, Index j) { return covariances(std::abs(i - j)); });
   invert_positive(gram);
   weights = gram * weights;
-  for (Index i = 0; i < kSlowTerms; ++i) {
-    const Index rest = size - pair.trials - i * step;
-    pair.x.tail(rest) -= weights(i) * past_x.head(rest);
-    pair.y.tail(rest) -= weights(i) * past_y.head(rest);
-  }
+  for (const std::size_t i : {0, 1}) *channels[i] -= pasts[i].filtered(weights);
   pair.x.array() *= pair.present.array();
   pair.y.array() *= pair.present.array();
 }
@@ -142,20 +156,22 @@ void level_noise(WhitePair& pair, const std::vector<int>& sets) {
 // the channels' own scores differ by, whereas a link adds what the odd ones show. Undoes it.
 void undo_rotation(WhitePair& pair) {
   const Blocks stretches{pair.times(), Blocks{pair.times(), 4}.count()};
+  constexpr Index kBins = 6;
   Eigen::Matrix3d products = Eigen::Matrix3d::Zero();
   for (Index bin = 1; bin == 1 || kSlowTerms * bin < pair.times(); bin *= 3) {
-    Matrix past(pair.x.size(), 2);
-    past << bin_sums(pair.x, pair.trials, bin), bin_sums(pair.y, pair.trials, bin);
-    for (Index i = 0; i < 6; ++i) {
-      const auto sums = [&](const Vector& target) -> Matrix {
-        const Matrix all = block_scores(target, past, 1 + i * bin, stretches, {}).colwise().sum();
-        return Matrix::Map(all.data(), 2, stretches.count());
+    const auto past = [&](const Vector& own) {
+      return Lagged(bin_sums(own, pair.trials, bin), pair.trials, bin * pair.trials, kBins);
+    };
+    const Lagged x = past(pair.x), y = past(pair.y);
+    for (Index i = 0; i < stretches.count(); ++i) {
+      const Index from = stretches.span(i).start * pair.trials;
+      const auto sums = [&](const Vector& target, const Lagged& source) -> Vector {
+        return source.dots(target.segment(from, stretches.span(i).size * pair.trials), from);
       };
-      const Matrix x = sums(pair.x);
-      const Matrix y = sums(pair.y);
-      Matrix rows(3, stretches.count());
-      rows << x.row(0) - y.row(1), y.row(0) - x.row(1), y.row(0) + x.row(1);
-      products += rows * rows.transpose();
+      const Vector forward = sums(pair.y, x), backward = sums(pair.x, y);
+      Eigen::Matrix<double, kBins, 3> parts;
+      parts << sums(pair.x, x) - sums(pair.y, y), forward - backward, forward + backward;
+      products += parts.transpose() * parts;
     }
   }
   const Eigen::Vector2d slopes =
@@ -169,13 +185,15 @@ void undo_rotation(WhitePair& pair) {
 }  // namespace
 
 Vector bin_sums(const Vector& series, Index trials, Index bin) {
+  if (bin == 1) return series;
   Vector sums = series;
   const Index rest = series.size() - bin * trials;
   if (rest > 0) sums.tail(rest) -= series.head(rest);
   for (Index at = trials; at < sums.size(); at += trials) {
     sums.segment(at, trials) += sums.segment(at - trials, trials);
   }
-  return sums / std::sqrt(static_cast<double>(bin));
+  sums *= 1 / std::sqrt(static_cast<double>(bin));
+  return sums;
 }
 
 WhitePair whiten_pair(const Signals& signals, int x, int y, const std::vector<int>& units,
@@ -197,14 +215,7 @@ WhitePair whiten_pair(const Signals& signals, int x, int y, const std::vector<in
   const Matrix gram = lagged_products(values, depth, trials, order);
   const Eigen::Matrix2d unmix = unmixing(gram);
   const Matrix filters = common_filters(gram, unmix).transpose();
-  Matrix errors = Matrix::Zero(values.rows(), 2);
-  for (Index at = 0; at < depth.size(); ++at) {
-    const int lags = std::min(depth(at), order);
-    Eigen::RowVector2d error = Eigen::RowVector2d::Zero();
-    for (int i = 0; i <= lags; ++i)
-      error += filters(i, lags) * values.row(at - (lags - i) * trials);
-    errors.row(at) = error * unmix.transpose();
-  }
+  const Matrix errors = product(filter_channels(values, depth, filters, trials), unmix.transpose());
   const double leak = -unmix(0, 1) / unmix(1, 1);
   const double correlation = 2 * leak / (1 + leak * leak);
   WhitePair pair{trials, errors.col(0), errors.col(1), present, units, correlation};

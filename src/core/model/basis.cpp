@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "core/linalg/series.h"
+
 namespace msgranger {
 namespace {
 
@@ -20,18 +22,22 @@ Vector channel_values(const Signals& signals, const Design& design, int channel)
 // Zeroes `present` wherever a missing value lies among an observation's last `skip + 1` samples.
 void mark_gaps(const Vector& values, Index trials, Index skip, Array& present) {
   if (!values.hasNaN()) return;
-  std::vector<Index> complete(trials, 0);
+  const Index before = values.size() - present.size();
   for (Index row = 0; row < values.size(); ++row) {
-    Index& run = complete[row % trials];
-    run = std::isnan(values(row)) ? 0 : run + 1;
-    const Index observation = row - (values.size() - present.size());
-    if (observation >= 0 && run <= skip) present(observation) = 0;
+    for (Index lag = 0; std::isnan(values(row)) && lag <= skip; ++lag) {
+      const Index observation = row + lag * trials - before;
+      if (observation >= 0 && observation < present.size()) present(observation) = 0;
+    }
   }
 }
 
 void zero_missing(const Array& present, Matrix& values) {
+  std::vector<Index> missing;
+  for (Index row = 0; row < present.size(); ++row) {
+    if (present(row) == 0) missing.push_back(row);
+  }
   for (Index column = 0; column < values.cols(); ++column) {
-    values.col(column) = (present > 0).select(values.col(column), 0);
+    for (const Index row : missing) values(row, column) = 0;
   }
 }
 
@@ -82,20 +88,17 @@ Regression make_regression(const Signals& signals, const Design& design) {
   data.block = signals.block;
   data.terms = terms;
   data.present = Array::Ones(rows);
-  data.regressors = Matrix::Zero(rows, terms * static_cast<Index>(design.sources.size()));
+  data.regressors = Matrix(rows, terms * static_cast<Index>(design.sources.size()));
   data.targets.resize(rows, static_cast<Index>(design.targets.size()));
 
+  const Matrix taps = design.filters.transpose();
   Index column = 0;
   for (const int source : design.sources) {
     const Vector values = channel_values(signals, design, source);
     mark_gaps(values, trials, design.skip, data.present);
-    for (Index term = 0; term < terms; ++term, ++column) {
-      for (Index lag = 1; lag <= design.filters.cols(); ++lag) {
-        const double tap = design.filters(term, lag - 1);
-        if (tap == 0) continue;
-        data.regressors.col(column) += tap * values.segment((first - lag) * trials, rows);
-      }
-    }
+    const Lagged past(values, trials, trials, taps.rows());
+    past.filter(taps, first * trials, data.regressors.middleCols(column, terms));
+    column += terms;
   }
   column = 0;
   for (const int target : design.targets) {

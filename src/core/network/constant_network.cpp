@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "core/linalg/dense.h"
+#include "core/linalg/series.h"
 
 namespace msgranger {
 namespace {
@@ -142,40 +143,61 @@ std::vector<int> ConstantNetwork::independent(const std::vector<int>& sources) c
   return kept;
 }
 
+Matrix ConstantNetwork::partial(const Matrix& errors) const {
+  const Matrix missing = Matrix::Identity(channels(), channels()) - projection_;
+  const Matrix covariance = column_gram(errors);
+  const double size = covariance.diagonal().mean();
+  Matrix precision = product(product(projection_, covariance), projection_) + size * missing;
+  precision.diagonal() *= 1 + 1e-11;
+  invert_positive(precision);
+  precision -= missing / size;
+  return product(errors, precision * precision.diagonal().cwiseInverse().asDiagonal());
+}
+
+std::vector<int> ConstantNetwork::given(const Design& part, int source) const {
+  const int target = part.targets[0];
+  std::vector<int> channels{target, source};
+  for (const int other : part.sources) {
+    if (other != target && other != source) channels.push_back(other);
+  }
+  channels = independent(channels);
+  channels.erase(std::remove(channels.begin(), channels.end(), source), channels.end());
+  return channels;
+}
+
+Vector ConstantNetwork::slopes(const Design& part, int source) const {
+  const Index p = terms();
+  const int target = part.targets[0];
+  Vector own = slopes_.col(target).segment(source * p, p);
+  if (projection_.isIdentity(0)) return own;
+  // Among dependent channels the shortest solution spreads a coefficient over all that it is tied
+  // to. So the given channels get theirs first.
+  const std::vector<int> others = given(part, source);
+  Matrix gram = source_blocks(gram_, p, others, others);
+  gram.diagonal() *= 1 + 1e-11;
+  invert_positive(gram);
+  const Matrix first = product(gram, source_rows(cross_.col(target), p, others));
+  Index at = 0;
+  for (const int other : others) own -= projection_(source, other) * first.middleRows(p * at++, p);
+  return own;
+}
+
 Equation ConstantNetwork::equation(const Signals& signals, const Design& part,
                                    const ModelOptions& options, const Factors& factors,
                                    int source) const {
   const Index p = terms();
-  const int target = part.targets[0];
-  // A channel that cannot be told from the source would hide it, and is left out.
-  std::vector<int> given{target, source};
-  for (const int other : part.sources) {
-    if (other != target && other != source) given.push_back(other);
-  }
-  given = independent(given);
-  given.erase(std::remove(given.begin(), given.end(), source), given.end());
+  const std::vector<int> others = given(part, source);
   std::vector<int> dropped;
   for (Index column = 0; column < p * static_cast<Index>(part.sources.size()); ++column) {
-    if (std::find(given.begin(), given.end(), part.sources[column / p]) == given.end()) {
+    if (std::find(others.begin(), others.end(), part.sources[column / p]) == others.end()) {
       dropped.push_back(static_cast<int>(column));
     }
   }
   Equation equation = weigh_equation(make_regression(signals, part), options, factors, 0, dropped);
-
-  // Among dependent channels the shortest solution spreads a coefficient over all that it is tied
-  // to. So the given channels get theirs first.
-  Matrix gram = source_blocks(gram_, p, given, given);
-  gram.diagonal() *= 1 + 1e-11;
-  invert_positive(gram);
-  const Matrix first = product(gram, source_rows(cross_.col(target), p, given));
-  Vector slopes = slopes_.col(target).segment(source * p, p);
-  Index at = 0;
-  for (const int other : given)
-    slopes -= projection_(source, other) * first.middleRows(p * at++, p);
-
   const auto own = unique_.middleCols(source * p, p);
   equation.values.resize(p + 1, own.rows());
-  equation.values << own.transpose(), (residuals_.col(target) + product(own, slopes)).transpose();
+  equation.values << own.transpose(),
+      (residuals_.col(part.targets[0]) + product(own, slopes(part, source))).transpose();
   equation.values *= equation.scale.asDiagonal();
   equation.removed = gram_.rows() - p - equation.nuisance.rows();
   return equation;

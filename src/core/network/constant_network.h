@@ -37,6 +37,16 @@ class ConstantNetwork {
   // Those of `sources` that do not depend linearly on the ones before them.
   std::vector<int> independent(const std::vector<int>& sources) const;
 
+  // Each column of `errors`, nN x d, less its fit on the others; for dependent channels, in the
+  // sense of unique().
+  Matrix partial(const Matrix& errors) const;
+
+  // The channels of a part that a link's equation keeps, with the target first. One that cannot be
+  // told from the source would hide it, and is left out.
+  std::vector<int> given(const Design& part, int source) const;
+  // The constant coefficients of the source's unique terms in a part's target.
+  Vector slopes(const Design& part, int source) const;
+
   // The equation of a link given all other channels. Those in `part`, whose `factors` give the
   // noise and the prior, follow a path; the others have constant coefficients.
   Equation equation(const Signals& signals, const Design& part, const ModelOptions& options,

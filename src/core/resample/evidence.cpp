@@ -10,8 +10,17 @@ namespace {
 // units of the mean excess gives every test about the same share of the family's error. Unlike
 // ranks, such scores do not tie when there are more tests than resamples. They treat all resamples
 // alike, so the test is exact whatever the tail's true shape.
-Tail estimate_tail(Vector masses, const std::optional<Tail>& least) {
-  const Index above = std::max<Index>(masses.size() / 5, 1);
+Tail estimate_tail(const VectorView& all, const std::optional<Tail>& least) {
+  const Index above = std::max<Index>(all.size() / 5, 1);
+  // The upper fifth usually lies above the mean, and finding it among those is quicker.
+  Vector masses(all.size());
+  const double mean = all.mean();
+  Index count = 0;
+  for (Index i = 0; i < all.size(); ++i) {
+    masses(count) = all(i);
+    count += all(i) >= mean ? 1 : 0;
+  }
+  masses = count > above ? Vector(masses.head(count)) : Vector(all);
   const Index rank = std::max<Index>(masses.size() - above - 1, 0);
   std::nth_element(masses.data(), masses.data() + rank, masses.data() + masses.size());
   const double origin = masses(rank);
@@ -61,25 +70,27 @@ void widen(Cluster& cluster, const Array& excess, const Array& open) {
 
 Evidence weigh(const Resampled& resampled, const Resampled& pilot) {
   const std::size_t schemes = resampled.masses.size();
-  std::vector<Matrix> setting = resampled.masses;
   // A pilot's first resample is the observed data, which must not set its own scale.
-  for (std::size_t s = 0; s < pilot.masses.size(); ++s) {
-    setting[s] = pilot.masses[s].bottomRows(pilot.masses[s].rows() - 1);
-  }
+  const auto setting = [&](std::size_t s) {
+    const Matrix& masses = (pilot.masses.empty() ? resampled : pilot).masses[s];
+    return masses.bottomRows(masses.rows() - (pilot.masses.empty() ? 0 : 1));
+  };
   Evidence evidence;
   constexpr double kLowest = -std::numeric_limits<double>::infinity();
   for (std::size_t s = 0; s < schemes; ++s) {
     evidence.maxima.emplace_back(Vector::Constant(resampled.masses[s].rows(), kLowest));
-    evidence.pilot.emplace_back(Vector::Constant(setting[s].rows(), kLowest));
+    evidence.pilot.emplace_back(Vector::Constant(setting(s).rows(), kLowest));
   }
   for (Index i = 0; i < static_cast<Index>(resampled.tests.size()); ++i) {
     const Test& test = resampled.tests[i];
     std::vector<Tail> tails;
     for (std::size_t s = 0; s < schemes; ++s) {
-      const Tail tail = tails.emplace_back(estimate_tail(setting[s].col(i), test.least));
-      const auto score = [tail](double mass) { return tail.score(mass); };
-      evidence.maxima[s] = evidence.maxima[s].cwiseMax(resampled.masses[s].col(i).unaryExpr(score));
-      evidence.pilot[s] = evidence.pilot[s].cwiseMax(setting[s].col(i).unaryExpr(score));
+      const Tail tail = tails.emplace_back(estimate_tail(setting(s).col(i), test.least));
+      const auto raise = [tail](Vector& largest, const VectorView& masses) {
+        largest = largest.array().max((masses.array() - tail.origin) * (1 / tail.unit));
+      };
+      raise(evidence.maxima[s], resampled.masses[s].col(i));
+      raise(evidence.pilot[s], setting(s).col(i));
     }
     for (Cluster& cluster : find_clusters(test, resampled.observed[i])) {
       cluster.test = i;

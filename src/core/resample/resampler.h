@@ -11,11 +11,23 @@
 
 namespace msgranger {
 
+// Flips that share a few vectors of signs, as the kernel's Flips describes them. Their sums cost a
+// tenth of a matrix product's. No `units` if the weights have no such form.
+struct Patterned {
+  std::vector<Size> units;
+  Matrix signs;
+};
+
 // A batch of resamples. Resample zero of every scheme is the observed data.
 struct Draw {
   Index scheme;
   Matrix weights;  // a row for each resample: the units' signs, or surrogate residuals
-  Batch factors;   // what its statistics are multiplied by
+  Array factors = Array::Ones(kBatch);   // what its statistics are multiplied by
+  const Patterned* patterned = nullptr;  // the same weights, if they are known to have that form
+
+  // out = weights * scores.
+  void sum(const MatrixView& scores, MatrixSpan out) const;
+  Matrix sums(const MatrixView& scores) const;
 };
 
 struct Scheme {

@@ -14,7 +14,7 @@ Scanner::Scanner(const std::vector<Test>& tests, bool observing)
 }
 
 void Scanner::scan(Index test, Index first, Index count, const double* statistics) {
-  static_assert(kBatch % kCacheLine == 0, "the kernel takes whole vectors");
+  static_assert(kBatch % (4 * kCacheLine) == 0, "the kernel takes four vectors at a time");
   const Blocks& blocks = tests_[test].blocks;
   if (first != next_[test]) running_.col(test).setZero();
   next_[test] = first + count;

@@ -8,13 +8,14 @@
 #include <optional>
 #include <vector>
 
+#include "core/linalg/kernels.h"
 #include "core/link/blocks.h"
 
 namespace msgranger {
 
 // Resamples are handled this many at a time: enough to fill the vector units, few enough to stay in
 // the cache.
-constexpr Index kBatch = 64;
+constexpr Index kBatch = kBases * kPatterns;
 using Batch = Eigen::Array<double, kBatch, 1>;
 
 // Where the upper tail of a test's largest mass begins, and its mean excess from there on.
@@ -22,7 +23,7 @@ struct Tail {
   double origin;
   double unit;
 
-  double score(double mass) const { return (mass - origin) / unit; }
+  double score(double mass) const { return (mass - origin) * (1 / unit); }
 };
 
 // One course of a statistic over time: a band or a frequency, at one time scale.

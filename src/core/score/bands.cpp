@@ -15,10 +15,14 @@ Vector band_squares(const MatrixView& features, const std::vector<Span>& bands) 
   Vector squares(bands.size());
   Index column = 0;
   for (Index b = 0; b < squares.size(); column += bands[b++].size) {
-    squares(b) = features.middleCols(column, bands[b].size).squaredNorm();
+    squares(b) = 0;
+    for (Index i = 0; i < bands[b].size; ++i) squares(b) += features.col(column + i).squaredNorm();
   }
   return squares;
 }
+
+// A block takes the statistic of this time.
+Index middle(Span block) { return block.start + block.size / 2; }
 
 Index feature_count(const TestPlan& plan) {
   Index count = 0;
@@ -73,8 +77,11 @@ Matrix trial_scores(const Link& link) {
     return scores;
   }
   for (Index t = 0; t < link.times(); ++t) {
-    scores.middleCols(t * terms, terms) = link.residuals.segment(t * trials, trials).asDiagonal() *
-                                          link.regressors.middleRows(t * trials, trials);
+    for (Index i = 0; i < terms; ++i) {
+      scores.col(t * terms + i) =
+          link.residuals.segment(t * trials, trials)
+              .cwiseProduct(link.regressors.col(i).segment(t * trials, trials));
+    }
   }
   return scores;
 }
@@ -85,7 +92,7 @@ void BandScore::for_features(const Draw& draw, Visit visit) {
   Matrix features(kBatch, width);
   for (Index scale = 0; scale < static_cast<Index>(features_.size()); ++scale) {
     for (Index block = 0; block < normalisers_[scale].cols(); ++block) {
-      multiply(draw.weights, features_[scale].middleCols(block * width, width), features);
+      draw.sum(features_[scale].middleCols(block * width, width), features);
       visit(scale, block, features);
     }
   }
@@ -113,31 +120,34 @@ BandScore::BandScore(const Link& link, const TestPlan& plan, const Matrix& score
   const Index times = link.times();
   const Index width = feature_count(plan);
   tests_ = plan.over(times);
+  const Matrix grams = link.grams();
+  const Array information = link.information();
+  Matrix paths;
   for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
     const Index half = std::clamp<Index>(std::lround(plan.time_scales(scale) / 2), 1, times);
     const Blocks blocks{times, plan.coarse ? half : 1};
     for (Index b = 0; b < plan.band_count(); ++b) {
       tests_[scale * plan.band_count() + b].blocks = blocks;
     }
-    const LinkSmoother smoother(link, plan.bands, plan.time_scales(scale));
-    Matrix paths = scores;
+    const LinkSmoother smoother(link, plan.bands, plan.time_scales(scale), grams);
+    paths = scores;
     smoother.solve(paths);
-    Matrix features(scores.rows(), width * times);
+    Matrix& features = features_.emplace_back(scores.rows(), width * blocks.count());
     Matrix means(plan.band_count(), times);
-    for (Index t = 0; t < times; ++t) {
-      smoother.standardise(paths, t, features.middleCols(t * width, width));
-      means.col(t) = band_squares(features.middleCols(t * width, width), plan.bands);
+    for (Index block = 0; block < blocks.count(); ++block) {
+      const auto own = features.middleCols(block * width, width);
+      smoother.standardise(paths, middle(blocks.span(block)), own);
+      means.middleCols(blocks.span(block).start, blocks.span(block).size).colwise() =
+          band_squares(own, plan.bands);
     }
-    Matrix normalisers = plan.normalisers(means, scale, link.information());
+    Matrix normalisers = plan.normalisers(means, scale, information);
     normalisers.middleCols(untested.start, untested.size).setZero();
-    for (Index block = 0; block < blocks.count(); ++block) {  // a block takes its middle time's
+    for (Index block = 0; block < blocks.count(); ++block) {
       const Span span = blocks.span(block);
-      const Index t = span.start + span.size / 2;
       const bool whole = (normalisers.middleCols(span.start, span.size).array() > 0).all();
-      normalisers.col(block) = normalisers.col(t) * (whole || span.size > times / 2 ? 1 : 0);
-      features.middleCols(block * width, width) = features.middleCols(t * width, width);
+      normalisers.col(block) =
+          normalisers.col(middle(span)) * (whole || span.size > times / 2 ? 1 : 0);
     }
-    features_.emplace_back(features.leftCols(blocks.count() * width));
     normalisers_.emplace_back(normalisers.leftCols(blocks.count()));
   }
 }
@@ -148,7 +158,7 @@ BandScore::BandScore(const Link& link, const TestPlan& plan, const Scheme& typic
   for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
     smoothers_.emplace_back(link, plan.bands, plan.time_scales(scale));
   }
-  const Index count = std::min(4 * kBatch, typical.count);
+  const Index count = std::min(2 * kBatch, typical.count);
   std::vector<Matrix> sums(smoothers_.size(), Matrix::Zero(plan.band_count(), link.times()));
   Draw draw{};
   for (Index first = 0; first < count; first += kBatch) {
@@ -166,7 +176,7 @@ BandScore::BandScore(const Link& link, const TestPlan& plan, const Scheme& typic
 
 void BandScore::evaluate(const Draw& draw, Scanner& scanner) {
   const auto square = kernels_for(kBatch).square;
-  Batch statistics;
+  Array statistics(kBatch);
   for_features(draw, [&](Index scale, Index block, const Matrix& features) {
     Index column = 0;
     for (Index b = 0; b < plan_.band_count(); column += plan_.bands[b++].size) {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "core/linalg/dense.h"
 #include "core/linalg/dispatch.h"
@@ -39,29 +41,43 @@ double delay_penalty(std::size_t copies) { return 2 * std::log(static_cast<doubl
 Matrix score_totals(const Vector& residuals, const Vector& noise, Index trials,
                     const MatrixView& terms, Index delay) {
   const Index times = residuals.size() / trials;
-  Matrix sums = Matrix::Zero(3, times);
-  const Index count = std::max<Index>(times - delay, 0);
-  const auto before = terms.topRows(count * trials).array();
-  const auto by_time = [&](const Array& values) -> Matrix {
-    return Matrix::Map(values.data(), trials, count).colwise().sum();
-  };
-  for (Index i = 0; i < 2; ++i) {
-    sums.row(i).tail(count) = by_time(residuals.tail(count * trials).array() * before.col(i));
-  }
-  sums.row(2).tail(count) = by_time(noise.tail(count * trials).array() *
-                                    (before.col(0).square() + before.col(1).square()) / 2);
+  const Blocks each{times, 1};
+  const Vector squares = (terms.col(0).cwiseAbs2() + terms.col(1).cwiseAbs2()) / 2;
+  const Matrix scores = block_totals(residuals, terms, delay, each);
+  Matrix sums(3, times);
+  sums << Matrix::Map(scores.data(), 2, times), block_totals(noise, squares, delay, each);
   return sums;
 }
 
+SourceTerms::SourceTerms(Matrix values)
+    : terms(std::move(values)), squares(terms.rows(), terms.cols() / 2) {
+  for (Index f = 0; f < squares.cols(); ++f) {
+    squares.col(f) = (terms.col(2 * f).cwiseAbs2() + terms.col(2 * f + 1).cwiseAbs2()) / 2;
+  }
+}
+
+Array tested_frequencies(const Search& search, const std::vector<int>& tested) {
+  return Array::NullaryExpr(static_cast<Index>(tested.size()),
+                            [&](Index i) { return search.frequencies(tested[i]); });
+}
+
 FrequencyScore::FrequencyScore(const Innovations& innovations, const Search& search,
-                               const std::vector<int>& tested, double threshold, bool flips)
+                               const std::vector<int>& tested, double threshold, bool flips,
+                               const SourceTerms* unweighted)
     : link_(innovations.link), flips_(flips) {
-  const Array chosen = Array::NullaryExpr(static_cast<Index>(tested.size()),
-                                          [&](Index i) { return search.frequencies(tested[i]); });
-  terms_ = innovations.terms(chosen);
-  remove_nuisance_fit(innovations, terms_);
+  const Array chosen = tested_frequencies(search, tested);
+  Target target{link_.residuals, link_.present};
+  std::optional<SourceTerms> own;
+  if (unweighted == nullptr) {
+    Matrix terms = innovations.terms(chosen);
+    remove_nuisance_fit(innovations, terms);
+    own.emplace(std::move(terms));
+  } else {
+    target.residuals.array() *= innovations.scale.array();
+  }
+  const SourceTerms& source = own ? *own : *unweighted;
   // Flips keep each residual's size, so it can stand for its variance. Surrogates move it.
-  const Vector noise = flips ? Vector(link_.residuals.cwiseAbs2()) : Vector(link_.present);
+  if (flips) target.noise = target.residuals.cwiseAbs2();
   Index most = 0;
   for (Index f = 0; f < chosen.size(); ++f) {
     const Index stretch = link_.block > 1 ? stretch_length(chosen(f)) : 0;
@@ -72,19 +88,21 @@ FrequencyScore::FrequencyScore(const Innovations& innovations, const Search& sea
       count += blocks.count();
     }
     for (const Index delay : copy_delays(chosen(f), search.reach)) {
-      frequency.copies.push_back(make_copy(frequency, terms_.middleCols(2 * f, 2), delay, noise));
+      frequency.copies.push_back(make_copy(frequency, target, source.terms.middleCols(2 * f, 2),
+                                           source.squares.col(f), delay));
     }
     frequencies_.push_back(std::move(frequency));
     most = std::max(most, count);
   }
-  if (flips) terms_.resize(0, 0);
+  if (!flips && own) terms_ = std::move(own->terms);
   sums_.resize(kBatch, 2 * most);
   pooled_.resize(kBatch, 2 * most);
   best_.resize(kBatch, most);
 }
 
-FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const MatrixView& terms,
-                                               Index delay, const Vector& noise) const {
+FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const Target& target,
+                                               const MatrixView& terms, const MatrixView& squares,
+                                               Index delay) const {
   // An effect that is briefer than its delay is not looked for, which keeps the cost linear.
   Copy copy{delay, frequency.tests.start, {}, {}};
   const Index last = end_of(frequency.tests) - 1;
@@ -94,13 +112,12 @@ FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const
   const Blocks& blocks = tests_[copy.first_test].blocks;
   if (frequency.stretch > 0) {  // all trials share a stretch's sign
     const Blocks stretches{blocks.times, frequency.stretch};
-    const Matrix sums = block_scores(link_.residuals, terms, delay, stretches, {}).colwise().sum();
+    const Matrix sums = block_totals(target.residuals, terms, delay, stretches);
     copy.scores = Matrix::Map(sums.data(), 2, stretches.count()).transpose();
   } else if (flips_) {
-    copy.scores = block_scores(link_.residuals, terms, delay, blocks, link_.units);
+    copy.scores = block_scores(target.residuals, terms, delay, blocks, link_.units);
   }
-  const Vector squares = (terms.col(0).cwiseAbs2() + terms.col(1).cwiseAbs2()) / 2;
-  Matrix variances = block_scores(noise, squares, delay, blocks, {}).colwise().sum();
+  Matrix variances = block_totals(target.noise, squares, delay, blocks);
   for (Index test = copy.first_test; test <= last; ++test, variances = pool_blocks(variances, 1)) {
     const Array smoothed = smooth_blocks(variances, 1, kSide * kSide).row(0);
     copy.precisions.emplace_back((variances.transpose().array() > 0).select(1 / smoothed, 0));
@@ -121,7 +138,7 @@ void FrequencyScore::add_up(const Draw& draw, std::size_t frequency, const Copy&
                copy.scores.middleRows(span.start, span.size), sums_.middleCols(2 * block, 2));
     }
   } else if (flips_) {
-    multiply(draw.weights, copy.scores, sums_.leftCols(copy.scores.cols()));
+    draw.sum(copy.scores, sums_.leftCols(copy.scores.cols()));
   } else {
     const Index trials = link_.trials;
     const auto terms = terms_.middleCols(2 * static_cast<Index>(frequency), 2);

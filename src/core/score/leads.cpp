@@ -4,7 +4,6 @@
 #include <cmath>
 #include <limits>
 
-#include "core/linalg/dense.h"
 #include "core/linalg/dispatch.h"
 
 namespace msgranger {
@@ -63,11 +62,11 @@ void LeadScore::add_runs(const LeadParts& rows) {
   const Index width = rows.width;
   const Array noise = term_variance(rows.odd, width) * term_variance(rows.even, width);
   for (const std::size_t scheme : {0, 1}) {
-    Matrix products = scheme == 0 ? row_products(rows.odd, rows.even, width)
-                                  : row_products(rows.even, rows.odd, width);
+    const Matrix products = scheme == 0 ? row_products(rows.odd, rows.even, width)
+                                        : row_products(rows.even, rows.odd, width);
     const Array squares = products.colwise().squaredNorm();
+    const Vector to_unit = (squares.sqrt() + kTiny).inverse();
     const Array cap = squares / (noise + kTiny);
-    products.array().rowwise() /= (squares.sqrt() + kTiny).transpose();
     for (Index block = 0; block < cap.size(); ++block) {
       const Index start = block;
       double mass = 0;
@@ -76,9 +75,10 @@ void LeadScore::add_runs(const LeadParts& rows) {
       }
       for (Index first = start; mass >= least && first < block; first += kChunk) {
         const Index size = std::min(kChunk, block - first);
-        runs_[scheme].push_back({static_cast<Index>(tests_.size()) - 1, first,
-                                 products.middleCols(first, size), cap.segment(first, size),
-                                 static_cast<double>(width - 1)});
+        runs_[scheme].push_back(
+            {static_cast<Index>(tests_.size()) - 1, first,
+             products.middleCols(first, size) * to_unit.segment(first, size).asDiagonal(),
+             cap.segment(first, size), static_cast<double>(width - 1)});
       }
     }
   }
@@ -87,12 +87,9 @@ void LeadScore::add_runs(const LeadParts& rows) {
 void LeadScore::evaluate(const Draw& draw, Scanner& scanner) {
   Matrix statistics(kBatch, kChunk);
   for (const Run& run : runs_[draw.scheme]) {
-    multiply(draw.weights, run.products, statistics.leftCols(run.cap.size()));
-    for (Index i = 0; i < run.cap.size(); ++i) {
-      auto own = Batch::Map(statistics.col(i).data());
-      own = own.square() * draw.factors;
-      own *= (run.cap(i) / (own + run.other_terms)).min(1);
-    }
+    draw.sum(run.products, statistics.leftCols(run.cap.size()));
+    kernels().cap({kBatch, run.cap.size(), draw.factors.data(), run.cap.data(), run.other_terms,
+                   statistics.data()});
     scanner.scan(run.test, run.first, run.cap.size(), statistics.data());
   }
 }
@@ -117,7 +114,7 @@ LagScore::LagScore(const WhitePair& pair, const std::vector<LeadBand>& bands, In
 void LagScore::evaluate(const Draw& draw, Scanner& scanner) {
   for (std::size_t test = 0; test < odd_.size(); ++test) {
     const Index blocks = precisions_[test].size();
-    const Matrix sums = product(draw.weights, odd_[test]);
+    const Matrix sums = draw.sums(odd_[test]);
     Matrix statistics(kBatch, blocks);
     kernels_for(kBatch).square({kBatch, sums.cols() / blocks, blocks, sums.data(),
                                 draw.factors.data(), precisions_[test].data(), 0, 0,

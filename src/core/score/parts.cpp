@@ -19,14 +19,9 @@ Matrix band_scores(const WhitePair& pair, const Vector& source, const Vector& ta
     return block_scores(target, BandPass(band.frequency).terms(source, pair.trials), 0, blocks,
                         pair.units);
   }
-  const Vector past = bin_sums(source, pair.trials, band.bin);
-  Matrix sums(pair.trials, band.width * blocks.count());
-  Eigen::Map<Matrix> stacked(sums.data(), band.width * pair.trials, blocks.count());
-  for (Index i = 0; i < band.width; ++i) {
-    stacked.middleRows(i * pair.trials, pair.trials) =
-        block_scores(target, past, 1 + i * band.bin, blocks, pair.units);
-  }
-  return sums;
+  const Lagged past(bin_sums(source, pair.trials, band.bin), pair.trials, band.bin * pair.trials,
+                    band.width);
+  return block_scores(target, past, blocks, pair.units);
 }
 
 // The same values, in columns of another length.

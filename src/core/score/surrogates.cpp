@@ -82,13 +82,14 @@ class LocalCosines {
 
 // kBatch x `count` random signs; those of surrogate zero are positive.
 Matrix random_signs(std::uint32_t seed, Index first, Index count) {
-  static_assert(kBatch <= 64, "one draw gives a batch its signs");
+  constexpr Index kBits = 64;  // of one draw
   auto random = batch_generator(seed, first);
   Matrix signs(kBatch, count);
-  for (Index t = 0; t < count; ++t) {
-    const std::uint64_t bits = random() & ~std::uint64_t{first == 0 ? 1U : 0U};
-    for (Index i = 0; i < kBatch; ++i) signs(i, t) = 1 - 2 * static_cast<double>((bits >> i) & 1U);
+  for (Index at = 0; at < signs.size(); at += kBits) {
+    const std::uint64_t bits = random();
+    for (Index i = 0; i < kBits; ++i) signs(at + i) = 1 - 2 * static_cast<double>((bits >> i) & 1U);
   }
+  if (first == 0) signs.row(0).setOnes();
   return signs;
 }
 
