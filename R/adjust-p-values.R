@@ -31,14 +31,19 @@ adjust_clusters <- function(evidence) {
 
 #' The clusters of some scores in one table, with their p-values; see `adjust_clusters()`
 #' @param evidence List with the evidence of each score, whose clusters are `placed_clusters()`.
+#' @return A data frame, in which `alone.p_value` and `alone.p_first` are corrected for a cluster's
+#'   own score alone.
 #' @noRd
 judged_clusters <- function(evidence) {
   weights <- vapply(evidence, function(one) one[["weight"]] %||% 1, 0)
   found <- do.call(rbind, Map(function(one, p_values, share) {
     # A floor is a test of its own, and has only its score's share of the level.
-    floor <- pmin(one$clusters$floor / share, 1)
-    p_values[c("p_value", "p_first")] <- lapply(p_values[c("p_value", "p_first")], pmax, floor)
-    cbind(one$clusters, p_values)
+    floored <- function(p_values, share) {
+      lapply(p_values[c("p_value", "p_first")], pmax, pmin(one$clusters$floor / share, 1))
+    }
+    alone <- list2DF(floored(adjust_clusters(list(one))[[1L]], 1))
+    p_values[c("p_value", "p_first")] <- floored(p_values, share)
+    cbind(one$clusters, p_values, alone = alone)
   }, evidence, adjust_clusters(evidence), weights / sum(weights)))
   renumber(found)
 }

@@ -25,7 +25,7 @@ run_engine <- function(fit, links, options, kinds) {
   units <- if (plan$predicted) engine$bands$units(first$flips)
   evidence <- engine$gather(first, units)
   plan$correlation <- evidence$leads$correlation
-  if (!plan$steady && block_size(fit) == 1L) plan$onsets <- fixed_resamples(first$leads)
+  if (!plan$steady && !is_long_in_blocks(fit)) plan$onsets <- fixed_resamples(first$leads)
   described <- describe_clusters(fit, links, judged_clusters(evidence), plan)
   final <- resample_further(engine, evidence, first, described$rows, options)
   list(

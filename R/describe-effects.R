@@ -118,8 +118,13 @@ with_p_values <- function(rows, found, led) {
   own <- replace(seq_len(nrow(rows)), rows$replaces, which(rows$replaces > 0))
   lead <- rows$lead[own]
   none <- rep(if (led) 1 else NA_real_, nrow(rows))
-  rows$p_lag <- pmin(none, found$p_first[lead], na.rm = TRUE)
-  rows$p_lead <- pmin(none, found$p_value[replace(lead, !rows$firm[own], NA)], na.rm = TRUE)
+  # Behind a significant prediction a lead adds no finding, so it need not share the level with it.
+  p_value <- function(column, lead) {
+    behind <- pmax(found[[paste0("alone.", column)]][lead], rows$p_value)
+    pmin(none, found[[column]][lead], behind, na.rm = TRUE)
+  }
+  rows$p_lag <- p_value("p_first", lead)
+  rows$p_lead <- p_value("p_value", replace(lead, !rows$firm[own], NA))
   rows
 }
 

@@ -5,6 +5,10 @@
 most_blocked_trials <- 4L
 # From this length on, 250 blocks have 16 samples each, which outlast the residuals' correlation.
 long_samples <- 4000L
+# From this length on, one trial has 100 stretches to flip, which are far cheaper than surrogates.
+stretched_samples <- 1000L
+
+is_long_in_blocks <- function(fit) block_size(fit) > 1L && nrow(fit$epochs$data) >= long_samples
 
 #' How many samples share their coefficients
 #' @param setup A setup or a fit.
@@ -15,25 +19,25 @@ block_size <- function(setup) setup[["block"]] %||% 1L
 #' @param automatic Flag: whether a long recording gets blocks if the control leaves it open.
 #' @noRd
 choose_blocks <- function(setup, automatic = TRUE) {
-  samples <- nrow(setup$epochs$data)
-  rate <- setup$epochs$sampling_rate
   seconds <- setup$control[["block_length"]]
   size <- if (!is.null(seconds)) {
     check_block_length(seconds, setup)
   } else if (automatic && dim(setup$epochs$data)[3L] <= most_blocked_trials) {
-    default_block(samples, rate, if (is_sparse(setup)) dim(setup$epochs$data)[2L] else 0L)
+    default_block(setup)
   }
   if (isTRUE(size > 1)) setup$block <- as.integer(size)
   setup
 }
 
-#' @param network Whole number: the channels of a sparse model, or zero. In a large one, few trials
-#'   cannot tell what thousands of links do from sample to sample, and trying would take hours.
+#' In a large network, few trials cannot tell what thousands of links do from sample to sample, and
+#' trying would take hours.
 #' @noRd
-default_block <- function(samples, rate, network) {
+default_block <- function(setup) {
+  size <- dim(setup$epochs$data)
+  samples <- size[1L]
   if (samples >= long_samples) {
-    max(round(min(0.2 * rate, samples / 250)), ceiling(samples / 3000))
-  } else if (network > 8L && samples >= 1000L) {
+    max(round(min(0.2 * setup$epochs$sampling_rate, samples / 250)), ceiling(samples / 3000))
+  } else if (samples >= stretched_samples && (size[3L] == 1L || is_sparse(setup) && size[2L] > 8L)) {
     samples %/% 100L
   }
 }

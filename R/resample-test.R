@@ -125,7 +125,7 @@ describe_kept_response <- function(fit) {
       "link means that the mean response follows the course of this stimulus; anything else that",
       "is repeated with that course would give it too. A strength is that of the mean over trials"
     )
-  } else if (!fit$remove_evoked && (block_size(fit) == 1L || is_marked(fit$epochs))) {
+  } else if (!fit$remove_evoked && (!is_long_in_blocks(fit) || is_marked(fit$epochs))) {
     "the evoked response was NOT removed; if both channels have one, it can pass for coupling"
   }
 }

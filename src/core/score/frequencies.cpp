@@ -131,7 +131,9 @@ void FrequencyScore::add_up(const Draw& draw, std::size_t frequency, const Copy&
   if (stretch > 0) {
     const Blocks stretches{copy.scores.rows(), blocks.size / stretch};
     const Index signs = draw.weights.cols();
-    const Matrix repeated = draw.weights.replicate(1, 2 + stretches.size / signs);
+    Matrix repeated(kBatch, signs * (stretches.size == 1 ? 1 : 2 + stretches.size / signs));
+    for (Index at = 0; at < repeated.cols(); at += signs)
+      repeated.middleCols(at, signs) = draw.weights;
     for (Index block = 0; block < blocks.count(); ++block) {
       const Span span = stretches.span(block);
       multiply(repeated.middleCols(span.start % signs, span.size),
