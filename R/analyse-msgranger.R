@@ -149,10 +149,14 @@ msgranger <- function(x, channels = NULL, model = c("msbss", "bss"), order = NUL
     fit, links, c(test, list(max_delay = max_delay)), c("bands", "hz", if (lead) "leads")
   )
   clusters <- if (reversal) reversal_control(fit, found$clusters) else found$clusters
+  clusters <- test_by_region(clusters, fit)
+  if (nrow(links) > most_mapped_links) {
+    clusters <- with_packed(clusters, "statistic", packed_runs(clusters$statistic))
+  }
   result <- new_object(
     list(
       selection = selection, fit = drop_problem(fit), granger = granger(fit, from, to),
-      clusters = test_by_region(clusters, fit), findings = judge_effects(found$effects, level),
+      clusters = clusters, findings = judge_effects(found$effects, level),
       effects = found$effects, map = found$map, leads = found$leads, diagnosis = diagnose(fit),
       arguments = c(
         list(order = order, max_delay = max_delay, reversal = reversal, prepare = prepare),

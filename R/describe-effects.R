@@ -120,7 +120,7 @@ with_p_values <- function(rows, found, led) {
   none <- rep(if (led) 1 else NA_real_, nrow(rows))
   # Behind a significant prediction a lead adds no finding, so it need not share the level with it.
   p_value <- function(column, lead) {
-    behind <- pmax(found[[paste0("alone.", column)]][lead], rows$p_value)
+    behind <- if (led) pmax(found[[paste0("alone.", column)]][lead], rows$p_value) else NA
     pmin(none, found[[column]][lead], behind, na.rm = TRUE)
   }
   rows$p_lag <- p_value("p_first", lead)

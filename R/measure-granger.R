@@ -34,44 +34,25 @@ granger <- function(fit, from = NULL, to = NULL) {
   fit <- unwrap(fit, "fit")
   links <- fit_links(fit, from, to)
   bands <- band_spans(fit$order, fit$epochs$sampling_rate)
+  times <- length(fit$time)
+  # The rows of a link that a sparse fit holds at zero.
+  absent <- list2DF(list(
+    band = rep(factor(rownames(bands), rownames(bands)), each = times),
+    time = rep(fit$time, nrow(bands)), statistic = numeric(times * nrow(bands)),
+    df = rep(unname(bands[, "size"]), each = times), p_value = rep(1, times * nrow(bands))
+  ))
   modelled <- !is.na(links$source)
   statistic <- link_statistics(fit, links[modelled, ], bands)
-  layout <- list(links = link_names(fit$channels, links), bands = bands, time = fit$time)
-  table <- granger_table(replace_fields(layout, links = layout$links[modelled, ]), statistic)
-  result <- new_granger(table, paste0("Pointwise HPD test; ", describe_conditioning(fit)))
-  # Most links of a large sparse fit are zero, and their rows would be most of a result's size.
-  if (all(modelled)) result else replace_fields(result, layout = c(layout, list(kept = modelled)))
-}
-
-#' @param layout List of the `links` by name, the `band_spans()` in `bands`, and the `time`.
-#' @param statistic Numbers: times within bands within links.
-#' @noRd
-granger_table <- function(layout, statistic) {
-  bands <- layout$bands
-  times <- length(layout$time)
-  df <- rep_len(rep(unname(bands[, "size"]), each = times), length(statistic))
-  list2DF(list(
-    from = rep(layout$links$from, each = times * nrow(bands)),
-    to = rep(layout$links$to, each = times * nrow(bands)),
-    band = rep(factor(rownames(bands), rownames(bands)), nrow(layout$links), each = times),
-    time = rep_len(layout$time, length(statistic)),
-    statistic = statistic, df = df, p_value = stats::pchisq(statistic, df, lower.tail = FALSE)
-  ))
-}
-
-#' @export
-`[[.msgranger_granger` <- function(x, i, ...) {
-  layout <- .subset2(x, "layout")
-  if (is.null(layout) || !identical(i, "table")) {
-    return(NextMethod())
+  p_value <- stats::pchisq(statistic, absent$df, lower.tail = FALSE)
+  table <- packed_table(
+    link_names(fit$channels, links), absent, modelled, list(statistic = statistic, p_value = p_value)
+  )
+  method <- paste0("Pointwise HPD test; ", describe_conditioning(fit))
+  if (all(modelled)) {
+    return(new_granger(unpack(table), method))
   }
-  statistic <- matrix(0, length(layout$time) * nrow(layout$bands), length(layout$kept))
-  statistic[, layout$kept] <- .subset2(x, "table")$statistic
-  granger_table(layout, as.vector(statistic))
+  with_packed(new_granger(table, method), "table", table)
 }
-
-#' @export
-`$.msgranger_granger` <- function(x, name) if (name == "table") x[[name]] else NextMethod()
 
 #' Make the result of a pointwise test
 #' @param table Data frame with the columns that `granger()` documents.

@@ -22,10 +22,11 @@ two_people <- function(n = 45 * muse$sampling_rate) {
 nulls <- list(
   "unrelated noise" = function() long_pair(45),
   "rhythms that wax and wane together" = function() waxing_rhythms(45),
-  "scalp EEG of two people" = two_people
+  "scalp EEG of two people" = two_people,
+  "the same EEG, 1,000 to 4,000 samples" = function() two_people(sample(1000:3999, 1L))
 )
 write_result(by_row(data.frame(data = names(nulls)), function(row) {
-  runs <- if (grepl("EEG", row$data, fixed = TRUE)) 60L else 20L
+  runs <- if (grepl("EEG", row$data, fixed = TRUE)) 200L else 60L
   hits <- run_cell(paste("long", row$data), runs, \() nrow(analyse(nulls[[row$data]]())) > 0L)
   cbind(row, rate_row(hits[, 1L] > 0))
 }), "long-errors")

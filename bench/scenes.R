@@ -112,10 +112,10 @@ cut <- run_hundreds("scenes nolte", 1000L, function() {
   z <- phase_slope_z(x, 100L)
   c(answer(x), sign(z) * (abs(z) > 2))
 })
-uncut <- run_hundreds("scenes nolte", 300L, function() answer(nolte_challenge()), "uncut")
+uncut <- run_hundreds("scenes nolte", 1000L, function() answer(nolte_challenge()), "uncut")
 answers <- list(
   `msgranger(), in pieces` = cut[, 1L], `phase slope index` = cut[, 2L],
-  `msgranger(), uncut` = uncut, `phase slope index, on those runs` = cut[seq_along(uncut), 2L]
+  `msgranger(), uncut` = uncut
 )
 write_result(do.call(rbind, Map(function(test, runs) {
   points <- (runs > 0) - 10 * (runs < 0)

@@ -40,14 +40,14 @@ Rcpp::List core_frequency_evidence(const Rcpp::List& linked, const Rcpp::List& p
   const core::Resamples resamples(scheme);
   const auto tested = core::as_indices(plan["tested"]);
   const double threshold = plan["threshold"], most = plan["most"];
-  const core::Shared<core::SourceTerms> sources(1);  // the links of one source follow each other
+  const core::Shared<core::Matrix> sources(1);  // the links of one source follow each other
   return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
     const core::Innovations innovations = links.innovations(i, search);
-    std::shared_ptr<const core::SourceTerms> terms;
+    std::shared_ptr<const core::Matrix> terms;
     if (resamples.flips() && innovations.nuisance.rows() == 0) {
       terms = sources.get(links.source(i), [&] {
-        return core::SourceTerms(core::band_pass_terms(innovations.source, innovations.link.trials,
-                                                       core::tested_frequencies(search, tested)));
+        return core::band_pass_terms(innovations.source, innovations.link.trials,
+                                     core::tested_frequencies(search, tested));
       });
     }
     core::FrequencyScore score(innovations, search, tested, threshold, resamples.flips(),

@@ -77,3 +77,14 @@ test_that("a p-value is undecided within about three standard errors of the leve
   expect_identical(is_undecided(c(0.035, 0.045), 0.05, 1e4), c(FALSE, TRUE))
   expect_false(is_undecided(0.05, 0.05, Inf))
 })
+
+test_that("a lead behind a prediction is corrected for the leads alone", {
+  found <- data.frame(
+    p_value = c(0.03, 0.08), p_first = c(0.03, 0.07), alone.p_value = c(0.01, 0.04),
+    alone.p_first = c(0.01, 0.02)
+  )
+  rows <- data.frame(prediction = c(1, NA), lead = 2, replaces = 0, firm = TRUE)
+  judged <- with_p_values(rows, found, led = TRUE)
+  expect_identical(judged$p_lead, c(0.04, 0.08))
+  expect_identical(judged$p_lag, c(0.03, 0.07))
+})

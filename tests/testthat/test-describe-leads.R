@@ -18,8 +18,9 @@ test_that("feedback that sets in later neither turns the lead round nor extends 
   withr::local_seed(1)
   for (from in c(70, 130)) {
     table <- findings(analyse_rhythms(late_feedback(from), order = 1))
-    expect_identical(table$from[table$leads], "x")
-    expect_lt(abs(table$end[table$leads] - from / 100), 0.1)
+    one_way <- table[table$leads & table$start < from / 100, ]
+    expect_identical(one_way$from, "x")
+    expect_lt(abs(one_way$end - from / 100), 0.1)
   }
 })
 

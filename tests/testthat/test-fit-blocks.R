@@ -5,7 +5,9 @@ test_that("only a long recording of few trials gets blocks by itself", {
   size <- function(n, trials = 1L, ...) {
     block_size(choose_blocks(new_setup(noise_epochs(n, 2L, trials), ...)))
   }
-  expect_identical(size(3999L), 1L)
+  expect_identical(size(999L), 1L)
+  expect_identical(size(1000L), 10L)
+  expect_identical(size(3999L, 2L), 1L)
   expect_identical(size(10001L), 20L)
   expect_identical(size(10001L, 5L), 1L)
   expect_identical(size(90000L), 30L)

@@ -55,3 +55,21 @@ test_that("a contrast of a sparse fit finds the link that differs", {
   expect_match(contrast$facts[["Test"]], "sparse mode")
   expect_identical(unique(paste(findings(contrast)$from, findings(contrast)$to)), "a b")
 })
+
+test_that("a link that its equation lacks is found in Hz, and not credited to a neighbour", {
+  withr::local_seed(6)
+  series <- lapply(stats::setNames(nm = letters[1:5]), function(name) ar_noise(150, 25, 0.5))
+  series$c <- series$c + 0.8 * series$a
+  series$b <- series$b + 0.3 * delayed(series$a, 9) # beyond the order, so the screen misses it
+  x <- do.call(from_series, series)
+  found <- findings(msgranger(x, order = 1, to = "b", max_delay = 12 / frequency(x), lead = FALSE))
+  expect_identical(unique(found$from), "a")
+})
+
+test_that("sharing the channels' work among threads changes no result", {
+  analyse <- function(threads) {
+    control <- vb_control(threads = threads)
+    withr::with_seed(7, msgranger(network$epochs, order = 4, control = control, n_permutations = 300))
+  }
+  expect_identical(analyse(2)$effects, analyse(1)$effects)
+})

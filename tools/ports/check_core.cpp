@@ -4,6 +4,7 @@
 // The analysis is written as lines of "set name value", which tools/check compares over platforms.
 #include <Eigen/Cholesky>
 #include <array>
+#include <bitset>
 #include <cmath>
 #include <cstdio>
 #include <fstream>
@@ -188,6 +189,12 @@ void analyse(std::ostream& out) {
   const TestPlan plan{{{0, 4}, {0, 2}}, Array::LinSpaced(2, 6, 3), Array::LinSpaced(2, 3, 10)};
   Matrix signs = uniform(random, kResamples, kTrials).cwiseSign();
   signs.row(0).setOnes();
+  for (Index row = kBases; row < kResamples; ++row) {  // in the patterns that have their own kernel
+    for (Index j = 0; j < kTrials; ++j) {
+      const bool flipped = std::bitset<kPatterns>(row / kBases & j).count() % 2 == 1;
+      signs(row, j) = (flipped ? -1 : 1) * signs(row % kBases, j);
+    }
+  }
   const Scheme flips = weighted_units(signs);
   BandScore bands(link, plan, trial_scores(link));
   const Resampled flipped = resample(bands, {flips}, poll);
@@ -203,7 +210,7 @@ void analyse(std::ostream& out) {
 
   const Search search{Array::LinSpaced(4, 0.05, 0.35), 8, false};
   const Innovations innovations =
-      find_innovations(link, equation, values.rowwise().reverse(), search);
+      find_innovations(link, equation, {values, kTrials}, {0}, search, 1);
   FrequencyScore in_hz(innovations, search, {0, 1, 2, 3}, 3.2, true);
   write("frequencies", weigh(resample(in_hz, {flips}, poll)).maxima[0]);
   const View view = prediction_view(innovations, 0);

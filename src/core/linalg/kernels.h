@@ -112,6 +112,7 @@ struct SeriesSums {
   const double *left, *right;
   Size right_stride;
   double* out;
+  double* squares = nullptr;  // gains the sum of all the squared products, unless it is null
 };
 
 // Three sums over the last `lags` times of a series, each with a phase that turns from lag to lag.

@@ -6,64 +6,76 @@
 
 namespace msgranger::MSGRANGER_SIMD {
 
-// One vector of rows, for `Width` of the right-hand series from number `first` on.
-template <int Width, bool Whole>
-MSGRANGER_INLINE void sum_rows(const SeriesSums& job, Size row, Size first) {
-  const Size count = job.rows - row, stride = job.right_stride;
-  const double* left = job.left + row;
-  const double* right = job.right + row + first * stride;
-  Vec sum[Width] = {};
-  for (Size step = 0; step < job.steps; ++step, left += job.rows, right += job.rows) {
-    const Vec x = Whole ? load(left) : load_few(left, count);
-    MSGRANGER_UNROLL
-    for (int i = 0; i < Width; ++i) {
-      const double* other = right + i * stride;
-      sum[i] = add_product(sum[i], x, Whole ? load(other) : load_few(other, count));
-    }
-  }
+MSGRANGER_INLINE double sum_lanes(Vec x) {
+  double lanes[kLanes];
+  store(lanes, x);
   MSGRANGER_UNROLL
-  for (int i = 0; i < Width; ++i) {
-    store_up_to(job.out + (first + i) * job.rows + row, sum[i], Whole ? kLanes : count);
+  for (Size half = kLanes / 2; half > 0; half /= 2) {
+    MSGRANGER_UNROLL
+    for (Size lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];
   }
+  return lanes[0];
 }
 
-template <int Width>
-MSGRANGER_INLINE void sum_series(const SeriesSums& job, Size first) {
-  if (job.rows > 1) {
-    Size row = 0;
-    for (; row + kLanes <= job.rows; row += kLanes) sum_rows<Width, true>(job, row, first);
-    if (row < job.rows) sum_rows<Width, false>(job, row, first);
-    return;
+// The sums of one vector's products with `Width` others, and of their squares if `Squared`.
+template <int Width, bool Squared>
+struct Products {
+  Vec sum[Width], squares[Width];
+
+  MSGRANGER_INLINE Products() {
+    MSGRANGER_UNROLL
+    for (int i = 0; i < Width; ++i) sum[i] = squares[i] = Vec{};
   }
-  // One row has its times side by side.
-  const double* right = job.right + first * job.right_stride;
-  Vec sum[Width] = {};
-  for (Size at = 0; at < job.steps; at += kLanes) {
-    const Vec x = load_up_to(job.left + at, job.steps - at);
+
+  MSGRANGER_INLINE void add(const double* left, const double* right, Size stride, Size count) {
+    const Vec x = load_up_to(left, count);
     MSGRANGER_UNROLL
     for (int i = 0; i < Width; ++i) {
-      sum[i] =
-          add_product(sum[i], x, load_up_to(right + i * job.right_stride + at, job.steps - at));
+      const Vec y = load_up_to(right + i * stride, count);
+      sum[i] = add_product(sum[i], x, y);
+      if constexpr (Squared) squares[i] = add_product(squares[i], x * y, x * y);
     }
   }
-  MSGRANGER_UNROLL
-  for (int i = 0; i < Width; ++i) {
-    double lanes[kLanes];
-    store(lanes, sum[i]);
+};
+
+// For `Width` of the right-hand series, from number `first` on.
+template <int Width, bool Squared>
+MSGRANGER_INLINE void sum_series(const SeriesSums& job, Size first) {
+  const Size rows = job.rows, stride = job.right_stride, size = rows * job.steps;
+  const double *left = job.left, *right = job.right + first * stride;
+  double* out = job.out + first * rows;
+  Vec squares{};
+  for (Size row = 0; row < rows; row += kLanes) {
+    Products<Width, Squared> own;
+    if (rows == 1) {  // its times lie side by side
+      for (Size at = 0; at < size; at += kLanes) own.add(left + at, right + at, stride, size - at);
+    } else if (row + kLanes <= rows) {
+      for (Size at = row; at < size; at += rows) own.add(left + at, right + at, stride, kLanes);
+    } else {
+      for (Size at = row; at < size; at += rows) own.add(left + at, right + at, stride, rows - row);
+    }
     MSGRANGER_UNROLL
-    for (Size half = kLanes / 2; half > 0; half /= 2) {
-      MSGRANGER_UNROLL
-      for (Size lane = 0; lane < half; ++lane) lanes[lane] += lanes[lane + half];
+    for (int i = 0; i < Width; ++i) {
+      if (rows == 1) out[i] = sum_lanes(own.sum[i]);
+      if (rows > 1) store_up_to(out + i * rows + row, own.sum[i], rows - row);
+      if constexpr (Squared) squares += own.squares[i];
     }
-    job.out[first + i] = lanes[0];
   }
+  if constexpr (Squared) *job.squares += sum_lanes(squares);
+}
+
+template <bool Squared>
+MSGRANGER_INLINE void sum_all_series(const SeriesSums& job) {
+  Size first = 0;
+  if constexpr (!Squared) {
+    for (; first + 6 <= job.width; first += 6) sum_series<6, false>(job, first);
+  }
+  for (; first + 2 <= job.width; first += 2) sum_series<2, Squared>(job, first);
+  if (first < job.width) sum_series<1, Squared>(job, first);
 }
 
 inline void series_sums(const SeriesSums& job) {
-  Size first = 0;
-  for (; first + 6 <= job.width; first += 6) sum_series<6>(job, first);
-  for (; first + 2 <= job.width; first += 2) sum_series<2>(job, first);
-  if (first < job.width) sum_series<1>(job, first);
+  return job.squares == nullptr ? sum_all_series<false>(job) : sum_all_series<true>(job);
 }
 
 inline void slide(const Phasors& job) {

@@ -16,25 +16,30 @@ struct Columns {
 
 // `rows` is the number of trials, or one for the sum over them all.
 Matrix sum_products(const Vector& residuals, Columns terms, Index delay, const Blocks& blocks,
-                    Index rows, const std::vector<int>& units) {
+                    Index rows, const std::vector<int>& units, Matrix* squares) {
   const Index trials = residuals.size() / blocks.times, width = terms.count;
   Matrix sums(rows, width * blocks.count());
+  if (squares != nullptr) squares->setZero(1, blocks.count());
   const auto series_sums = kernels().series_sums;
   for (Index block = 0; block < blocks.count(); ++block) {
     const Span span = overlap(blocks.span(block), {delay, blocks.times});
     auto own = sums.middleCols(block * width, width);
+    double* squared = squares == nullptr ? nullptr : squares->data() + block;
     if (span.size > 0 && units.empty()) {
       series_sums({rows, span.size * trials / rows, width, residuals.data() + span.start * trials,
-                   terms.data + (span.start - delay) * trials, terms.stride, own.data()});
+                   terms.data + (span.start - delay) * trials, terms.stride, own.data(), squared});
       continue;
     }
     own.setZero();
     for (Index i = 0; i < width; ++i) {
       for (Index at = span.start * trials; at < end_of(span) * trials; ++at) {
-        own(units[at], i) += residuals(at) * terms.data[i * terms.stride + at - delay * trials];
+        const double score = residuals(at) * terms.data[i * terms.stride + at - delay * trials];
+        own(units[at], i) += score;
+        if (squared != nullptr) *squared += score * score;
       }
     }
   }
+  if (squares != nullptr) *squares /= static_cast<double>(width);
   return sums;
 }
 
@@ -53,21 +58,21 @@ std::vector<Blocks> time_scales(double frequency, Index times) {
 }
 
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
-                    const Blocks& blocks, const std::vector<int>& units) {
+                    const Blocks& blocks, const std::vector<int>& units, Matrix* squares) {
   return sum_products(residuals, {terms.data(), terms.outerStride(), terms.cols()}, delay, blocks,
-                      residuals.size() / blocks.times, units);
+                      residuals.size() / blocks.times, units, squares);
 }
 
 Matrix block_scores(const Vector& residuals, const Lagged& terms, const Blocks& blocks,
                     const std::vector<int>& units) {
   return sum_products(residuals, {terms.data(), -terms.step(), terms.count()}, 0, blocks,
-                      residuals.size() / blocks.times, units);
+                      residuals.size() / blocks.times, units, nullptr);
 }
 
 Matrix block_totals(const Vector& residuals, const MatrixView& terms, Index delay,
-                    const Blocks& blocks) {
+                    const Blocks& blocks, Matrix* squares) {
   return sum_products(residuals, {terms.data(), terms.outerStride(), terms.cols()}, delay, blocks,
-                      1, {});
+                      1, {}, squares);
 }
 
 Matrix sum_blocks(const MatrixView& values, const Blocks& blocks) {
@@ -104,10 +109,15 @@ Matrix pool_blocks(const Matrix& sums, Index width) {
 }
 
 Matrix smooth_blocks(const Matrix& sums, Index width, double side) {
-  const Index rest = sums.cols() - width;
-  Matrix smoothed = sums;
-  smoothed.leftCols(rest) += side * sums.rightCols(rest);
-  smoothed.rightCols(rest) += side * sums.leftCols(rest);
+  const Index step = sums.rows() * width;
+  Matrix smoothed(sums.rows(), sums.cols());
+  for (Index at = 0; at < sums.size(); at += step) {
+    const auto block = [&](Index from) { return Vector::Map(sums.data() + from, step); };
+    const bool before = at > 0, after = at + step < sums.size();
+    Vector::Map(smoothed.data() + at, step) = block(at) +
+                                              (before ? side : 0) * block(before ? at - step : at) +
+                                              (after ? side : 0) * block(after ? at + step : at);
+  }
   return smoothed;
 }
 

@@ -28,15 +28,16 @@ std::vector<Blocks> scales_from(Blocks finest);
 std::vector<Blocks> time_scales(double frequency, Index times);
 
 // Each trial's sums of `residuals` times the `terms`, nN x width, of `delay` samples before.
-// `units` is that of a Link.
+// `units` is that of a Link. `squares` gets one row: the sum of the squared products in each block,
+// as a mean over the terms.
 Matrix block_scores(const Vector& residuals, const MatrixView& terms, Index delay,
-                    const Blocks& blocks, const std::vector<int>& units);
+                    const Blocks& blocks, const std::vector<int>& units, Matrix* squares = nullptr);
 Matrix block_scores(const Vector& residuals, const Lagged& terms, const Blocks& blocks,
                     const std::vector<int>& units);
 
 // The same, summed over the trials: one row.
 Matrix block_totals(const Vector& residuals, const MatrixView& terms, Index delay,
-                    const Blocks& blocks);
+                    const Blocks& blocks, Matrix* squares = nullptr);
 
 // Sums the columns of `values`, one for each time, within each block.
 Matrix sum_blocks(const MatrixView& values, const Blocks& blocks);

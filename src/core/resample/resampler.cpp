@@ -68,17 +68,18 @@ Scheme weighted_units(Matrix weights, Array factors) {
       Shared{std::move(weights), std::move(factors), std::move(batches)});
   return {count, [all, count](Index first, Draw& draw) {
             const Index size = std::min(kBatch, count - first);
-            draw.weights.resize(kBatch, all->weights.cols());
-            draw.weights.topRows(size) = all->weights.middleRows(first, size);
-            draw.weights.bottomRows(kBatch - size).setZero();
             draw.factors.head(size) = all->factors.segment(first, size);
             draw.patterned = &all->batches[first / kBatch];
+            if (draw.sums_only && !draw.patterned->units.empty()) return;
+            draw.weights.setZero(kBatch, all->weights.cols());
+            draw.weights.topRows(size) = all->weights.middleRows(first, size);
           }};
 }
 
 Resampled resample(Score& score, const std::vector<Scheme>& schemes, const Poll& poll) {
   Resampled result{score.tests(), {}, {}};
   Draw draw{};
+  draw.sums_only = score.sums_only();
   for (const Scheme& scheme : schemes) {
     Matrix& masses = result.masses.emplace_back(scheme.count, result.tests.size());
     for (Index first = 0; first < scheme.count; first += kBatch) {

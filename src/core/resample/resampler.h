@@ -24,6 +24,7 @@ struct Draw {
   Matrix weights;  // a row for each resample: the units' signs, or surrogate residuals
   Array factors = Array::Ones(kBatch);   // what its statistics are multiplied by
   const Patterned* patterned = nullptr;  // the same weights, if they are known to have that form
+  bool sums_only = false;  // whether `weights` may be left unset if they are patterned
 
   // out = weights * scores.
   void sum(const MatrixView& scores, MatrixSpan out) const;
@@ -44,11 +45,14 @@ class Score {
   virtual ~Score() = default;
 
   const std::vector<Test>& tests() const { return tests_; }
+  // Whether it reads a draw's weights through its sums alone.
+  bool sums_only() const { return sums_only_; }
   // Gives the scanner the statistics of every test.
   virtual void evaluate(const Draw& draw, Scanner& scanner) = 0;
 
  protected:
   std::vector<Test> tests_;
+  bool sums_only_ = false;
 };
 
 struct Resampled {

@@ -120,6 +120,7 @@ BandScore::BandScore(const Link& link, const TestPlan& plan, const Matrix& score
   const Index times = link.times();
   const Index width = feature_count(plan);
   tests_ = plan.over(times);
+  sums_only_ = true;
   const Matrix grams = link.grams();
   const Array information = link.information();
   Matrix paths;

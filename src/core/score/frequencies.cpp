@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <optional>
-#include <utility>
 
 #include "core/linalg/dense.h"
 #include "core/linalg/dispatch.h"
@@ -42,18 +40,11 @@ Matrix score_totals(const Vector& residuals, const Vector& noise, Index trials,
                     const MatrixView& terms, Index delay) {
   const Index times = residuals.size() / trials;
   const Blocks each{times, 1};
-  const Vector squares = (terms.col(0).cwiseAbs2() + terms.col(1).cwiseAbs2()) / 2;
   const Matrix scores = block_totals(residuals, terms, delay, each);
-  Matrix sums(3, times);
-  sums << Matrix::Map(scores.data(), 2, times), block_totals(noise, squares, delay, each);
+  Matrix sums(3, times), variances;
+  block_totals(noise.cwiseSqrt(), terms, delay, each, &variances);
+  sums << Matrix::Map(scores.data(), 2, times), variances;
   return sums;
-}
-
-SourceTerms::SourceTerms(Matrix values)
-    : terms(std::move(values)), squares(terms.rows(), terms.cols() / 2) {
-  for (Index f = 0; f < squares.cols(); ++f) {
-    squares.col(f) = (terms.col(2 * f).cwiseAbs2() + terms.col(2 * f + 1).cwiseAbs2()) / 2;
-  }
 }
 
 Array tested_frequencies(const Search& search, const std::vector<int>& tested) {
@@ -63,21 +54,18 @@ Array tested_frequencies(const Search& search, const std::vector<int>& tested) {
 
 FrequencyScore::FrequencyScore(const Innovations& innovations, const Search& search,
                                const std::vector<int>& tested, double threshold, bool flips,
-                               const SourceTerms* unweighted)
+                               const Matrix* unweighted)
     : link_(innovations.link), flips_(flips) {
   const Array chosen = tested_frequencies(search, tested);
-  Target target{link_.residuals, link_.present};
-  std::optional<SourceTerms> own;
+  sums_only_ = flips && link_.block == 1;
+  Vector target = link_.residuals;
   if (unweighted == nullptr) {
-    Matrix terms = innovations.terms(chosen);
-    remove_nuisance_fit(innovations, terms);
-    own.emplace(std::move(terms));
+    terms_ = innovations.terms(chosen);
+    remove_nuisance_fit(innovations, terms_);
   } else {
-    target.residuals.array() *= innovations.scale.array();
+    target.array() *= innovations.scale.array();
   }
-  const SourceTerms& source = own ? *own : *unweighted;
-  // Flips keep each residual's size, so it can stand for its variance. Surrogates move it.
-  if (flips) target.noise = target.residuals.cwiseAbs2();
+  const Matrix& terms = unweighted == nullptr ? terms_ : *unweighted;
   Index most = 0;
   for (Index f = 0; f < chosen.size(); ++f) {
     const Index stretch = link_.block > 1 ? stretch_length(chosen(f)) : 0;
@@ -88,21 +76,19 @@ FrequencyScore::FrequencyScore(const Innovations& innovations, const Search& sea
       count += blocks.count();
     }
     for (const Index delay : copy_delays(chosen(f), search.reach)) {
-      frequency.copies.push_back(make_copy(frequency, target, source.terms.middleCols(2 * f, 2),
-                                           source.squares.col(f), delay));
+      frequency.copies.push_back(make_copy(frequency, target, terms.middleCols(2 * f, 2), delay));
     }
     frequencies_.push_back(std::move(frequency));
     most = std::max(most, count);
   }
-  if (!flips && own) terms_ = std::move(own->terms);
+  if (flips) terms_.resize(0, 0);
   sums_.resize(kBatch, 2 * most);
   pooled_.resize(kBatch, 2 * most);
   best_.resize(kBatch, most);
 }
 
-FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const Target& target,
-                                               const MatrixView& terms, const MatrixView& squares,
-                                               Index delay) const {
+FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const Vector& target,
+                                               const MatrixView& terms, Index delay) const {
   // An effect that is briefer than its delay is not looked for, which keeps the cost linear.
   Copy copy{delay, frequency.tests.start, {}, {}};
   const Index last = end_of(frequency.tests) - 1;
@@ -110,14 +96,18 @@ FrequencyScore::Copy FrequencyScore::make_copy(const Frequency& frequency, const
     ++copy.first_test;
   }
   const Blocks& blocks = tests_[copy.first_test].blocks;
+  // Flips keep each residual's size, so it can stand for its variance. Surrogates move it.
+  Matrix variances;
   if (frequency.stretch > 0) {  // all trials share a stretch's sign
     const Blocks stretches{blocks.times, frequency.stretch};
-    const Matrix sums = block_totals(target.residuals, terms, delay, stretches);
+    const Matrix sums = block_totals(target, terms, delay, stretches, &variances);
     copy.scores = Matrix::Map(sums.data(), 2, stretches.count()).transpose();
+    variances = sum_blocks(variances, {stretches.count(), blocks.size / frequency.stretch});
   } else if (flips_) {
-    copy.scores = block_scores(target.residuals, terms, delay, blocks, link_.units);
+    copy.scores = block_scores(target, terms, delay, blocks, link_.units, &variances);
+  } else {
+    block_totals(link_.present, terms, delay, blocks, &variances);
   }
-  Matrix variances = block_totals(target.noise, squares, delay, blocks);
   for (Index test = copy.first_test; test <= last; ++test, variances = pool_blocks(variances, 1)) {
     const Array smoothed = smooth_blocks(variances, 1, kSide * kSide).row(0);
     copy.precisions.emplace_back((variances.transpose().array() > 0).select(1 / smoothed, 0));

@@ -23,14 +23,6 @@ double delay_penalty(std::size_t copies);
 Matrix score_totals(const Vector& residuals, const Vector& noise, Index trials,
                     const MatrixView& terms, Index delay);
 
-// A source's BandPass terms at the tested frequencies, nN x 2F, and each pair's mean square.
-struct SourceTerms {
-  explicit SourceTerms(Matrix values);
-
-  Matrix terms;
-  Matrix squares;
-};
-
 // The frequencies at the `tested` places on the grid.
 Array tested_frequencies(const Search& search, const std::vector<int>& tested);
 
@@ -41,7 +33,7 @@ class FrequencyScore : public Score {
   // without nuisance may take the `unweighted` terms of its source, which other links then share.
   FrequencyScore(const Innovations& innovations, const Search& search,
                  const std::vector<int>& tested, double threshold, bool flips,
-                 const SourceTerms* unweighted = nullptr);
+                 const Matrix* unweighted = nullptr);
 
   void evaluate(const Draw& draw, Scanner& scanner) override;
 
@@ -58,13 +50,8 @@ class FrequencyScore : public Score {
     std::vector<Copy> copies;
   };
 
-  // What the terms and their squares are multiplied by.
-  struct Target {
-    Vector residuals, noise;
-  };
-
-  Copy make_copy(const Frequency& frequency, const Target& target, const MatrixView& terms,
-                 const MatrixView& squares, Index delay) const;
+  Copy make_copy(const Frequency& frequency, const Vector& target, const MatrixView& terms,
+                 Index delay) const;
   // Writes kBatch x (2 blocks) into sums_.
   void add_up(const Draw& draw, std::size_t frequency, const Copy& copy);
 

@@ -39,6 +39,7 @@ Tail expected_tail(const LeadBand& band, const Blocks& blocks) {
 
 LeadScore::LeadScore(const WhitePair& pair, const std::vector<LeadBand>& bands, double threshold,
                      Index depth, const Poll& poll) {
+  sums_only_ = true;
   for (const LeadBand& band : bands) {
     poll();
     LeadParts parts = lead_parts(pair, band);

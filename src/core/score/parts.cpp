@@ -69,8 +69,15 @@ LeadParts lead_parts(const WhitePair& pair, const LeadBand& band) {
 }
 
 Array net_lead(const LeadParts& smoothed) {
-  const Array products = row_products(smoothed.odd, smoothed.even, smoothed.width).colwise().sum();
-  const Array pairs = row_products(smoothed.counts, smoothed.counts, 1).colwise().sum();
+  const auto across_rows = [](const Matrix& part, const Matrix& other, Index width) {
+    Array sums = Array::Zero(part.cols() / width);
+    for (Index i = 0; i < part.cols(); ++i) {
+      sums(i / width) += part.col(i).sum() * other.col(i).sum() - part.col(i).dot(other.col(i));
+    }
+    return sums;
+  };
+  const Array products = across_rows(smoothed.odd, smoothed.even, smoothed.width);
+  const Array pairs = across_rows(smoothed.counts, smoothed.counts, 1);
   return (pairs > 0).select(products / pairs, 0);
 }
 
