@@ -16,14 +16,15 @@
 #' | For a group, each subject left out | due to one subject |
 #'
 #' @section How a finding is judged:
-#' It is measured at its own times and frequencies, as by [coupling()], so half of the trials are
-#' not asked to repeat the whole search. It is `found` if it keeps its sign, is beyond zero at a
-#' one-sided level of 0.05, and keeps a quarter of its size. If it is not, but the variant's
-#' interval holds the original size, the print-out calls the variant too uncertain to tell.
+#' It is measured at its own times and frequencies, as by [coupling()], and a variant is asked to
+#' agree with it, not to be significant by itself. The finding *holds* there if it keeps its sign
+#' and a third of its size. It is *lost* if it does not, and lies below the original size at a
+#' one-sided level of 0.05. Otherwise the variant is too uncertain to tell.
 #'
 #' This is no replication, since the same data chose the times and frequencies. It judges the
-#' strength, and does not test a lead again. So it cannot judge a finding whose strength is unclear
-#' to begin with, such as a change of sign. Nor does any variant reveal a hidden driver.
+#' strength, and does not test a lead again. So it cannot confirm a finding whose strength is
+#' unclear to begin with, such as a change of sign. A finding that holds can still be false:
+#' unmixing is imperfect, and no variant reveals a hidden driver.
 #'
 #' @param result The result of [msgranger()], [compare_conditions()], [regress_coupling()],
 #'   [baseline_test()] or [group_test()].
@@ -36,9 +37,9 @@
 #'   |---|---|
 #'   | `finding`, `from`, `to` | The row of [findings()], and its link. |
 #'   | `variant` | What was changed. |
-#'   | `found` | Whether the finding is still there; `NA` if the variant could not be tried. |
+#'   | `found` | `TRUE` if the finding holds, `FALSE` if it is lost, and otherwise `NA`. |
 #'   | `strength`, `strength_low`, `strength_high` | With a 95% interval. A contrast's `effect`. |
-#'   | `note` | Why the variant was not tried. |
+#'   | `note` | Why `found` is `NA`. |
 #' @seealso [write_report()], and `vignette("accuracy")` for how often false findings are flagged.
 #' @examples
 #' set.seed(1)
@@ -88,27 +89,33 @@ measure_variants <- function(analysis) {
   c(measured[!left_out], refitted, measured[left_out])
 }
 
-# Enough data make a trace of a finding significant, as when unmixing leaves a little of the mixing.
-# So a finding must also keep this `share` of its size.
-variant_rule <- c(level = 0.05, share = 0.25)
+# Enough data make a trace of a finding significant, and half of them often leave a true one short
+# of that. So a variant is judged by the `share` of the size that it keeps.
+variant_rule <- c(share = 1 / 3, level = 0.05)
 
 #' A variant's rows of the table
 #' @param measured,original Results of `measure_findings()`; the first may be a reason instead.
 #' @noRd
 variant_rows <- function(name, measured, original) {
   own <- attr(measured, "own") %||% TRUE
-  note <- "the finding's times, frequencies or contrast are out of its reach"
+  reason <- "the finding's times, frequencies or contrast are out of its reach"
   if (is.character(measured)) {
-    note <- c(measured)
+    reason <- c(measured)
     measured <- original * NA
   }
-  size <- measured$estimate * sign(original$estimate)
-  bound <- stats::qt(1 - variant_rule[["level"]], pmax(measured$df, 1)) * measured$error
   # Without an error, as in the mean response to a stimulus, the size alone decides.
-  found <- size > pmax(bound, variant_rule[["share"]] * abs(original$estimate), na.rm = TRUE)
+  margin <- function(one) {
+    gaps_to_zero(stats::qt(1 - variant_rule[["level"]], pmax(one$df, 1)) * one$error)
+  }
+  whole <- abs(original$estimate)
+  size <- measured$estimate * sign(original$estimate)
+  found <- size > variant_rule[["share"]] * whole
+  # To agree with a size that may itself be chance shows nothing.
+  clear <- whole > margin(original) | size > margin(measured)
+  found[ifelse(found, !clear, size + margin(measured) >= whole) %in% TRUE] <- NA
+  note <- ifelse(is.na(size), reason, ifelse(is.na(found), "too uncertain to tell", NA_character_))
   data.frame(
-    finding = seq_along(found), variant = name, found, interval_columns(measured, "strength"),
-    note = ifelse(is.na(found), note, NA_character_)
+    finding = seq_along(found), variant = name, found, interval_columns(measured, "strength"), note
   )[own, ]
 }
 
@@ -148,13 +155,14 @@ robustness_facts <- function(x, most = Inf) {
   }
   each <- split(table, table$finding)
   lost <- vapply(each, function(rows) sum(!rows$found, na.rm = TRUE), 0L)
-  shown <- sort(utils::head(order(-lost), most))
-  skipped <- unique(table[is.na(table$found), c("variant", "note")])
+  held <- vapply(each, function(rows) isTRUE(all(rows$found[1L], tried_rows(rows)$found)), NA)
+  shown <- sort(utils::head(order(-lost, held), most))
+  skipped <- unique(table[is.na(table$strength), c("variant", "note")])
   reasons <- vapply(split(skipped$variant, in_order(skipped$note)), toString, "")
   c(
     stats::setNames(vapply(each[shown], describe_robustness, ""), x$labels[shown]),
     More = if (length(each) > most) {
-      paste(sum(lost == 0L), "of the", length(each), "findings hold; as.data.frame() has them all")
+      paste(sum(held), "of the", length(each), "findings hold; as.data.frame() has them all")
     },
     `Not tried` = if (length(reasons) > 0L) {
       paste0(reasons, " (", names(reasons), ")", collapse = "; ")
@@ -163,27 +171,27 @@ robustness_facts <- function(x, most = Inf) {
   )
 }
 
+tried_rows <- function(table) table[!is.na(table$strength), ]
+
 #' @param rows One finding's rows of the table.
 #' @noRd
 describe_robustness <- function(rows) {
+  lost <- rows$variant[rows$found %in% FALSE]
   if (!isTRUE(rows$found[1L])) {
-    shown <- rows$variant[rows$found %in% TRUE]
     return(paste0(
-      "its strength is not clearly away from zero even as analysed.",
-      if (length(shown) > 0L) paste0(" It is only in: ", toString(shown), ".")
+      "cannot be confirmed, since its strength is not clearly away from zero even as analysed.",
+      if (length(lost) > 0L) paste0(" Lost in: ", toString(lost), ".")
     ))
   }
-  original <- rows$strength[1L]
-  rows <- rows[-1L, ][!is.na(rows$found[-1L]), ]
-  unsure <- !rows$found & (rows$strength_low <= original & rows$strength_high >= original) %in% TRUE
-  lost <- rows$variant[!rows$found & !unsure]
+  rows <- tried_rows(rows[-1L, ])
+  unsure <- is.na(rows$found)
   # Both halves of a split, or any subjects, are one choice.
   choices <- sub("^without .*", "subject", sub("^even", "odd", sub("^late", "early", lost)))
   paste0(
-    if (all(rows$found)) {
+    if (isTRUE(all(rows$found))) {
       paste0("holds in all ", count_of(nrow(rows), "variant"), ".")
     } else if (length(lost) == 0L) {
-      paste0("holds in ", sum(rows$found), " of ", count_of(nrow(rows), "variant"), ".")
+      paste0("holds in ", sum(!unsure), " of ", count_of(nrow(rows), "variant"), ".")
     } else {
       paste0(
         if (length(unique(choices)) == 1L) "rests on one choice" else "is fragile",
@@ -193,6 +201,8 @@ describe_robustness <- function(rows) {
     if (any(unsure)) paste0(" Too uncertain to tell: ", toString(rows$variant[unsure]), ".")
   )
 }
+
+variant_states <- c("holds", "lost", "cannot tell")
 
 #' @rdname robustness
 #' @export
@@ -206,10 +216,11 @@ autoplot.msgranger_robustness <- function(object, ...) {
   if (nrow(table) == 0L) {
     return(ggplot() + labs(caption = "There is no finding to look for again.") + theme_msgranger())
   }
-  table <- table[table$finding <= most_finding_panels & !is.na(table$found), ]
+  table <- tried_rows(table[table$finding <= most_finding_panels, ])
   table$panel <- finding_panels(object$labels, table$finding)
   table$variant <- factor(table$variant, rev(unique(object$table$variant)))
-  table$status <- factor(table$found, c(TRUE, FALSE), c("found", "not found"))
+  table$status <- factor(paste(table$found), c("TRUE", "FALSE", "NA"), variant_states)
+  colours <- c(plot_colours(2L), "grey45")
   ggplot(table, aes(.data$strength, .data$variant, colour = .data$status, shape = .data$status)) +
     ggplot2::geom_vline(xintercept = 0, colour = "grey35") +
     ggplot2::geom_vline(
@@ -220,9 +231,9 @@ autoplot.msgranger_robustness <- function(object, ...) {
       aes(xmin = .data$strength_low, xmax = .data$strength_high),
       na.rm = TRUE
     ) +
-    ggplot2::geom_point(fill = "white") +
-    ggplot2::scale_colour_manual(NULL, values = plot_colours(2L), limits = levels(table$status)) +
-    ggplot2::scale_shape_manual(NULL, values = c(16L, 21L), limits = levels(table$status)) +
+    ggplot2::geom_point(fill = "white", show.legend = TRUE) +
+    ggplot2::scale_colour_manual(NULL, values = colours, limits = variant_states) +
+    ggplot2::scale_shape_manual(NULL, values = c(16L, 15L, 21L), limits = variant_states) +
     ggplot2::facet_wrap(vars(.data$panel), ncol = 3L, scales = "free_x") +
     labs(
       x = paste(if (object$difference) "Change of strength" else "Strength", "(nats)"), y = NULL,

@@ -1,7 +1,7 @@
 test_that("a true link holds, with about its true strength", {
   checked <- robustness(paper_case("recording"))
   table <- as.data.frame(checked)
-  table <- table[table$from == "x" & !is.na(table$found) & table$variant != "half the rate", ]
+  table <- table[table$from == "x" & !is.na(table$strength) & table$variant != "half the rate", ]
   expect_gte(nrow(table), 7L)
   expect_true(all(table$found))
   expect_lt(max(abs(table$strength - log(1.25))), 0.12)
@@ -19,19 +19,25 @@ test_that("a link that only the early trials have is lost in the late ones", {
   expect_identical(unname(found[c("early trials", "late trials")]), c(TRUE, FALSE))
 })
 
+test_that("a variant is asked to agree, and loses a finding only if it clearly does not", {
+  original <- data.frame(estimate = c(-1, -1, -1, -1, 1), error = c(rep(0.2, 4), 0.7), df = 50)
+  half <- data.frame(estimate = c(-0.6, -0.2, -0.2, 0.9, 1), error = c(1, 1, 0.05, 0.1, 1), df = 50)
+  expect_identical(variant_rows("odd trials", half, original)$found, c(TRUE, NA, FALSE, FALSE, NA))
+})
+
 test_that("a variant that loses a finding is told from one that is too uncertain", {
-  verdict <- function(variant, high) {
+  verdict <- function(variant, found) {
     describe_robustness(data.frame(
-      variant = c("as analysed", variant), found = c(TRUE, FALSE, FALSE), strength = c(1, 0, 0),
-      strength_low = -0.1, strength_high = c(2, high)
+      variant = c("as analysed", variant), found = c(TRUE, found), strength = 1
     ))
   }
   expect_identical(
-    verdict(c("higher order", "odd trials"), c(0.1, 1.1)),
+    verdict(c("higher order", "odd trials"), c(FALSE, NA)),
     "rests on one choice. Lost in: higher order. Too uncertain to tell: odd trials."
   )
-  expect_match(verdict(c("higher order", "odd trials"), c(0.1, 0.1)), "^is fragile")
-  expect_match(verdict(c("without a", "without b"), c(0.1, 0.1)), "^rests on one choice")
+  expect_match(verdict(c("higher order", "odd trials"), c(TRUE, NA)), "^holds in 1 of 2")
+  expect_match(verdict(c("higher order", "odd trials"), c(FALSE, FALSE)), "^is fragile")
+  expect_match(verdict(c("without a", "without b"), c(FALSE, FALSE)), "^rests on one choice")
 })
 
 test_that("a group is measured without each subject", {
