@@ -5,21 +5,26 @@
 #' `band`. It prints how many are needed for a power of 80%, and `plot()` draws the curve.
 #'
 #' @section From a pilot:
-#' An effect that was found is likely to have been overestimated, the more so the weaker it
-#' is. So each finding's size is shrunk, and the power is averaged over the sizes that the
-#' pilot leaves plausible. A barely significant pilot gives a flat curve with a wide interval: it
-#' does not show how large the effect is. For a group, new subjects have as many trials as the
-#' pilot's. For a contrast or two groups, the numbers are totals, in the pilot's proportions.
+#' A finding's p-value says how far it cleared the pilot's own test, whose search is allowed for in
+#' it. Where the p-value is about as small as the resamples permit, the finding's strength says how
+#' much further. An effect that was found is likely to have been overestimated, the more so the
+#' weaker it is. So its size is shrunk, and the power is averaged over the sizes that the pilot
+#' leaves plausible. A barely significant pilot gives a flat curve with a wide interval: it does not
+#' show how large the effect is. For a group, new subjects have as many trials as the pilot's. For a
+#' contrast or two groups, the numbers are totals in the pilot's proportions, and each side still
+#' needs the trials or subjects that its test asks for.
 #'
-#' @section How it is computed:
-#' The evidence for a link grows with its strength, duration and bandwidth, and with the number of
-#' trials. A noncentral F distribution turns that into power, at a level that allows for the search.
-#' It is an approximation, and simulates nothing; `vignette("accuracy")` compares it with measured
-#' power. For a contrast of trials it came out about 30 points too low, so fewer trials may do.
-#' For a small group it came out about 10 points too high. It is
-#' the power to find that one channel *predicts* another. A lead usually needs more
-#' trials, above all between mixed channels. A stated effect is taken to be sought in both
-#' directions between two channels, at level 0.05.
+#' @section From a stated effect:
+#' The evidence for a link grows with its strength, duration and bandwidth. Give the band that holds
+#' the coupling: the edges in [findings()] are at half height, and leave out the flanks, so they
+#' give too low a power. The link is taken to be sought in both directions between two channels, at
+#' level 0.05, in trials of a few hundred samples.
+#'
+#' @section How far to trust it:
+#' The search is treated as a t test over the trials or subjects, at a level that allows for its
+#' many tests. That is an approximation, and simulates nothing; `vignette("accuracy")` compares it
+#' with measured power. It is the power to find an effect at all. To show that one channel *leads*
+#' usually needs more trials, above all between mixed channels.
 #'
 #' @param result The result of [msgranger()], [compare_conditions()], [regress_coupling()],
 #'   [baseline_test()] or [group_test()], with at least one finding. Omit it to state an effect.
@@ -76,7 +81,7 @@ power_curve <- function(result, n_trials = NULL, n_subjects = NULL, strength = N
   names(table)[2L] <- paste0("n_", plan$unit, "s")
   if (!plan$pilot) table[c("power_low", "power_high")] <- NA_real_
   needed <- data.frame(finding = numbers, needed)
-  about <- plan[c("labels", "unit", "pilot", "contrast")]
+  about <- plan[c("labels", "unit", "pilot")]
   new_object(c(list(table = table, needed = needed), about), "power")
 }
 
@@ -85,22 +90,21 @@ fewest_units <- c(trial = 10L, subject = 4L)
 wanted_power <- 0.8
 most_units <- 10000L
 
-# A search acts like one test for each link and this many `samples`. A test over trials has about
-# these degrees of `freedom`, and a pilot's root of evidence has this `error`. All three were set
-# on 150 simulations other than those of bench/paper.R. A stated effect lies in a `usual` trial.
-search_model <- c(samples = 10, freedom = 8, error = 1.3, usual = 300)
+# The search of one link acts like this many `tests`, which catch this `share` of a stated effect's
+# evidence. A subject's strength has the noise of this many `terms`. These and `pilot_model` were set
+# on other scenes than those of bench/power.R.
+search_model <- c(tests = 20, share = 0.55, terms = 8)
 
 #' What a power calculation needs
 #' @param effects List with, for each effect, the `evidence` (noncentrality) that a unit may bring,
 #'   in rising order, and the `chance` of each.
-#' @param size Number: the samples of a trial times the links of the family.
+#' @param links Number: the links of the family.
 #' @param lost Number: the units that go to estimating means.
 #' @noRd
-power_plan <- function(effects, labels, group, size, level = 0.05, lost = 1, pilot = FALSE) {
+power_plan <- function(effects, labels, group, links, level = 0.05, lost = 1, pilot = FALSE) {
   list(
     effects = effects, labels = labels, unit = if (group) "subject" else "trial", level = level,
-    tests = max(size / search_model[["samples"]], 1), lost = lost, pilot = pilot, contrast = FALSE,
-    freedom = if (group) 1 else search_model[["freedom"]]
+    tests = links * search_model[["tests"]], lost = lost, pilot = pilot
   )
 }
 
@@ -115,111 +119,29 @@ stated_plan <- function(strength, duration, band, spread, n_trials, group) {
   if (group) {
     if (length(n_trials) != 1L) abort_argument("n_trials", "the trials of each subject", n_trials)
     own <- evidence * (n_trials - 1)
-    noise <- 4 * own + 2 * search_model[["freedom"]]
+    noise <- 4 * own + 2 * search_model[["terms"]]
     evidence <- own^2 / ((check_number(spread, 0) * own)^2 + noise)
     label <- paste0(label, ", ", count_of(n_trials, "trial"), " each")
+  } else {
+    evidence <- evidence * search_model[["share"]]
   }
-  power_plan(list(list(evidence = evidence, chance = 1)), label, group, 2 * search_model[["usual"]])
+  power_plan(list(list(evidence = evidence, chance = 1)), label, group, links = 2)
 }
-
-pilot_plan <- function(analysis, n_trials, n_subjects) {
-  rows <- analysis$comparison$rows
-  fit <- analysis$fits[[1L]]
-  check_pilot(analysis, if (analysis$group) n_trials else n_subjects)
-  count <- if (analysis$group) length(unique(rows$subject)) else nrow(rows)
-  seen <- if (analysis$group) subject_evidence(analysis) else trial_evidence(analysis)
-  links <- if (analysis$test$family == "all") nrow(analysis$test$links) else 1
-  plan <- power_plan(
-    NULL, finding_labels(analysis$findings, fit), analysis$group,
-    links * length(fit$time), analysis$test$level,
-    lost = if (analysis$group) max(count - min(seen$df), 1) else 1, pilot = TRUE
-  )
-  plan$contrast <- analysis$contrast && !analysis$group
-  plan$effects <- Map(plausible_effects, gaps_to_zero(seen$evidence), seen$df, count, list(plan))
-  plan
-}
-
-#' @param other The argument that does not suit the pilot's kind.
-#' @noRd
-check_pilot <- function(analysis, other) {
-  if (nrow(analysis$findings) == 0L) {
-    abort(
-      "no_finding", "The pilot has no finding, so it does not say what to look for. State the ",
-      "smallest effect that matters to you, with `strength`, `duration` and `band`."
-    )
-  }
-  if (!is.null(other)) {
-    abort("argument", if (analysis$group) {
-      "A group's curve is over subjects, each with the pilot's trials. Give `n_subjects` alone."
-    } else {
-      "One recording does not show how subjects differ. Give `n_trials`, or state the effect."
-    })
-  }
-  if (!analysis$group && trial_count(analysis$fits[[1L]]) < 2L) {
-    abort("too_few_trials", "A pilot needs several trials. Cut it up with `cut_epochs()`.")
-  }
-}
-
-#' The likelihood ratio statistic that each finding of one recording amounts to
-#'
-#' Trials are tested on coefficients, which go with the root of the strength. That root has the
-#' variance of one over twice the cycles that it is measured in.
-#' @noRd
-trial_evidence <- function(analysis) {
-  fit <- analysis$fits[[1L]]
-  table <- analysis$findings
-  boxes <- effect_boxes(table, fit)
-  samples <- boxes[, 2L] - boxes[, 1L] + 1
-  cycles <- samples * (boxes[, 4L] - boxes[, 3L]) / fit$epochs$sampling_rate
-  variance <- vapply(seq_len(nrow(table)), function(i) sum(finding_term(analysis, i)$own^2), 0)
-  baseline <- analysis$comparison$baseline
-  if (!is.null(baseline)) variance <- variance * (1 + samples / (diff(baseline) + 1))
-  roots <- if (analysis$contrast) root_changes(table) else sqrt(pmax(table$strength, 0))
-  list(evidence = 2 * cycles * roots^2 / variance * (1 - 1 / trial_count(fit)), df = Inf)
-}
-
-#' How much the root of each finding's strength changes between the sides, or with a covariate
-#' @noRd
-root_changes <- function(table) {
-  sides <- lapply(c(-0.5, 0.5), function(half) sqrt(pmax(table$strength + half * table$effect, 0)))
-  slope <- table$effect / (2 * sqrt(table$strength))
-  sloped <- startsWith(table$contrast, "per unit") & is.finite(slope)
-  ifelse(sloped, slope, sides[[2L]] - sides[[1L]])
-}
-
-#' The squared t value of each finding of a group
-#' @noRd
-subject_evidence <- function(analysis) {
-  measured <- measure_findings(analysis, finding_links(analysis))[[1L]]
-  list(evidence = (measured$estimate / measured$error)^2, df = pmax(measured$df, 1, na.rm = TRUE))
-}
-
-#' The posterior of an effect that a pilot of `count` units found
-#'
-#' A Cauchy prior on the root of the evidence holds small effects to be the more common, and the
-#' search for the effect's edges adds to what is `seen`. Both shrink it.
-#' @noRd
-plausible_effects <- function(seen, df, count, plan) {
-  error <- sqrt(search_model[["error"]]^2 + seen / (2 * df))
-  roots <- seq(max(sqrt(seen) - 6 * error, 0), sqrt(seen) + 4 * error, length.out = 80L)
-  evidence <- roots^2 / counted_units(count, plan)
-  chance <- stats::dnorm(sqrt(seen), sqrt(roots^2 + plan$freedom), error) * stats::dcauchy(roots) *
-    test_power(evidence, count, plan)
-  list(evidence = evidence, chance = chance / sum(chance))
-}
-
-counted_units <- function(n, plan) if (plan$unit == "trial") n - plan$lost else n
 
 # Beyond this evidence every test succeeds, and `pf()` loses its precision.
 sure_evidence <- 1e4
 
-#' The power of the search with `n` units, each of which brings some `evidence`
+#' The chance of a p-value up to `level` from `n` units, each of which brings some `evidence`
 #' @noRd
-test_power <- function(evidence, n, plan) {
-  df <- if (plan$unit == "trial") Inf else max(n - plan$lost, 1)
-  bound <- stats::qf(plan$level / plan$tests, plan$freedom, df, lower.tail = FALSE)
-  1 - stats::pf(bound, plan$freedom, df, pmin(evidence * counted_units(n, plan), sure_evidence))
+test_power <- function(evidence, n, plan, level = plan$level) {
+  df <- if (flips_units(n, plan)) max(n - plan$lost, 1) else Inf
+  bound <- stats::qf(level / plan$tests, 1, df, lower.tail = FALSE)
+  1 - stats::pf(bound, 1, df, pmin(evidence * counted_units(n, plan), sure_evidence))
 }
+
+counted_units <- function(n, plan) if (plan$unit == "trial") n - plan$lost else n
+
+flips_units <- function(n, plan) plan$unit == "subject" || n >= least_flipped_trials
 
 #' The ends of an effect's 80% interval, as places among its values
 #' @noRd

@@ -39,10 +39,9 @@ power_facts <- function(x, most = Inf) {
     More = if (length(said) > most) paste("`$needed` has all", length(said), "findings"),
     Note = paste0(
       if (x$pilot) "the pilot's effects were shrunk, since those that are found are too large. ",
-      if (x$pilot) "This" else "this", " is the approximate power to find a prediction; a lead ",
-      "usually needs more"
-    ),
-    Caution = if (x$contrast) "for a contrast this power tends to be too low, so fewer may do"
+      if (x$pilot) "This" else "this", " is the approximate power to find an effect; to show a ",
+      "lead usually needs more"
+    )
   )
 }
 

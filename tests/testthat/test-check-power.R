@@ -14,20 +14,11 @@ test_that("five subjects have no power, and subjects who differ have less", {
   expect_lt(power(spread = 1)[2L], power(spread = 0.2)[2L])
 })
 
-test_that("a pilot's effect is shrunk, a weak one the most", {
-  plan <- power_plan(NULL, "", FALSE, 200)
-  kept <- vapply(c(40, 400), function(seen) {
-    with(plausible_effects(seen, Inf, 21, plan), sum(evidence * chance)) * 20 / seen
-  }, 0)
-  expect_lt(kept[1L], kept[2L])
-  expect_lt(kept[2L], 1)
-})
-
-test_that("a pilot's evidence is about that of its true strength", {
-  analysis <- analysis_of(paper_case("recording"))
-  expect_equal(sum(trial_evidence(analysis)$evidence), 15 * 79 * log(1.25), tolerance = 0.4)
-  expect_gt(power_curve(paper_case("conditions"), n_trials = 200)$table$power[1L], 0.9)
-  expect_named(power_curve(paper_case("group"))$table[1:3], c("finding", "n_subjects", "power"))
+test_that("the power of a known effect is that of a t test", {
+  plan <- power_plan(NULL, "", TRUE, links = 2)
+  level <- 0.05 / plan$tests
+  known <- stats::power.t.test(14, 1.1, sig.level = level, type = "one.sample", strict = TRUE)
+  expect_equal(test_power(1.1^2, 14, plan), known$power, tolerance = 1e-5)
 })
 
 test_that("a question that cannot be answered is refused", {
