@@ -18,13 +18,17 @@
 #' @section How a finding is judged:
 #' It is measured at its own times and frequencies, as by [coupling()], and a variant is asked to
 #' agree with it, not to be significant by itself. The finding *holds* there if it keeps its sign
-#' and a third of its size. It is *lost* if it does not, and lies below the original size at a
-#' one-sided level of 0.05. Otherwise the variant is too uncertain to tell.
+#' and a third of its size. It is *lost* if it does not, and the variant's 95% interval leaves out
+#' the original size. Otherwise the variant is too uncertain to tell, as is half the sampling rate
+#' where it cannot show the whole of the finding's band.
+#'
+#' Mixing is the commonest cause of a false finding, and unmixing leaves some of it. So between
+#' unmixed channels a finding must also be beyond zero, at a one-sided level of 0.05.
 #'
 #' This is no replication, since the same data chose the times and frequencies. It judges the
 #' strength, and does not test a lead again. So it cannot confirm a finding whose strength is
 #' unclear to begin with, such as a change of sign. A finding that holds can still be false:
-#' unmixing is imperfect, and no variant reveals a hidden driver.
+#' mixing may outlast the unmixing, and no variant reveals a hidden driver.
 #'
 #' @param result The result of [msgranger()], [compare_conditions()], [regress_coupling()],
 #'   [baseline_test()] or [group_test()].
@@ -82,11 +86,20 @@ measure_variants <- function(analysis) {
     on.exit(options(quiet))
     lapply(stats::setNames(seq_along(variants), variants), function(i) {
       runner$report(i - 1L)
-      try_variant(measure_findings(analysis, links, variant_fits(analysis$fits, variants[i]))[[1L]])
+      try_variant(measure_refitted(analysis, links, variants[i]))
     })
   })
   left_out <- startsWith(names(measured), "without ")
   c(measured[!left_out], refitted, measured[left_out])
+}
+
+#' Measure the findings under one of the `model_variants()`
+#' @return As `measure_findings()`, with flags for the findings whose band is `cut` short.
+#' @noRd
+measure_refitted <- function(analysis, links, variant) {
+  fits <- variant_fits(analysis$fits, variant)
+  top <- function(fits) effect_boxes(analysis$findings, fits[[1L]])[, 4L]
+  structure(measure_findings(analysis, links, fits)[[1L]], cut = top(fits) < top(analysis$fits))
 }
 
 # Enough data make a trace of a finding significant, and half of them often leave a true one short
@@ -104,15 +117,19 @@ variant_rows <- function(name, measured, original) {
     measured <- original * NA
   }
   # Without an error, as in the mean response to a stimulus, the size alone decides.
-  margin <- function(one) {
-    gaps_to_zero(stats::qt(1 - variant_rule[["level"]], pmax(one$df, 1)) * one$error)
+  margin <- function(one, level = variant_rule[["level"]]) {
+    gaps_to_zero(stats::qt(1 - level, pmax(one$df, 1)) * one$error)
   }
   whole <- abs(original$estimate)
   size <- measured$estimate * sign(original$estimate)
-  found <- size > variant_rule[["share"]] * whole
+  clear <- size > margin(measured)
   # To agree with a size that may itself be chance shows nothing.
-  clear <- whole > margin(original) | size > margin(measured)
-  found[ifelse(found, !clear, size + margin(measured) >= whole) %in% TRUE] <- NA
+  holds <- size > variant_rule[["share"]] * whole & (clear | whole > margin(original))
+  lost <- size <= variant_rule[["share"]] * whole & !(attr(measured, "cut") %||% FALSE) &
+    size + margin(measured, variant_rule[["level"]] / 2) < whole
+  # Unmixing leaves a good part of the mixing, so a share of the size is not enough there.
+  if (name == "unmixed channels") lost <- lost | !clear
+  found <- ifelse(lost, FALSE, ifelse(holds, TRUE, NA))
   note <- ifelse(is.na(size), reason, ifelse(is.na(found), "too uncertain to tell", NA_character_))
   data.frame(
     finding = seq_along(found), variant = name, found, interval_columns(measured, "strength"), note
@@ -158,6 +175,8 @@ robustness_facts <- function(x, most = Inf) {
   held <- vapply(each, function(rows) isTRUE(all(rows$found[1L], tried_rows(rows)$found)), NA)
   shown <- sort(utils::head(order(-lost, held), most))
   skipped <- unique(table[is.na(table$strength), c("variant", "note")])
+  partly <- skipped$variant %in% tried_rows(table)$variant
+  skipped$variant[partly] <- paste(skipped$variant[partly], "for some findings")
   reasons <- vapply(split(skipped$variant, in_order(skipped$note)), toString, "")
   c(
     stats::setNames(vapply(each[shown], describe_robustness, ""), x$labels[shown]),

@@ -11,8 +11,8 @@ kinds <- c("false", "true prediction", "true lead")
 verdicts <- c("lost", "undecided", "holds")
 
 # Half of the scenes are mixed, since few others have a false finding.
-judged <- do.call(rbind, lapply(1:15, function(part) {
-  run_cell(paste("robustness verdicts", part), 10L, function() {
+judged <- do.call(rbind, lapply(1:20, function(part) {
+  run_cell(paste("robustness of findings", part), 10L, function() {
     chances <- ifelse(names(nuisances) == "mixing", 0.5, 0.3)
     with <- names(nuisances)[uniform(n = length(nuisances)) < chances]
     s <- scene(with = with, n = 150, trials = round(log_draw(15, 40)))

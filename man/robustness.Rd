@@ -35,9 +35,9 @@ each finding and variant, the first of which is \code{"as analysed"}.\tabular{ll
    Column \tab Holds \cr
    \code{finding}, \code{from}, \code{to} \tab The row of \code{\link[=findings]{findings()}}, and its link. \cr
    \code{variant} \tab What was changed. \cr
-   \code{found} \tab Whether the finding is still there; \code{NA} if the variant could not be tried. \cr
+   \code{found} \tab \code{TRUE} if the finding holds, \code{FALSE} if it is lost, and otherwise \code{NA}. \cr
    \code{strength}, \code{strength_low}, \code{strength_high} \tab With a 95\% interval. A contrast's \code{effect}. \cr
-   \code{note} \tab Why the variant was not tried. \cr
+   \code{note} \tab Why \code{found} is \code{NA}. \cr
 }
 }
 \description{
@@ -60,14 +60,19 @@ prints which findings hold and which rest on one choice, and \code{plot()} draws
 }
 \section{How a finding is judged}{
 
-It is measured at its own times and frequencies, as by \code{\link[=coupling]{coupling()}}, so half of the trials are
-not asked to repeat the whole search. It is \code{found} if it keeps its sign, is beyond zero at a
-one-sided level of 0.05, and keeps a quarter of its size. If it is not, but the variant's
-interval holds the original size, the print-out calls the variant too uncertain to tell.
+It is measured at its own times and frequencies, as by \code{\link[=coupling]{coupling()}}, and a variant is asked to
+agree with it, not to be significant by itself. The finding \emph{holds} there if it keeps its sign
+and a third of its size. It is \emph{lost} if it does not, and the variant's 95\% interval leaves out
+the original size. Otherwise the variant is too uncertain to tell, as is half the sampling rate
+where it cannot show the whole of the finding's band.
+
+Mixing is the commonest cause of a false finding, and unmixing leaves some of it. So between
+unmixed channels a finding must also be beyond zero, at a one-sided level of 0.05.
 
 This is no replication, since the same data chose the times and frequencies. It judges the
-strength, and does not test a lead again. So it cannot judge a finding whose strength is unclear
-to begin with, such as a change of sign. Nor does any variant reveal a hidden driver.
+strength, and does not test a lead again. So it cannot confirm a finding whose strength is
+unclear to begin with, such as a change of sign. A finding that holds can still be false:
+mixing may outlast the unmixing, and no variant reveals a hidden driver.
 }
 
 \examples{

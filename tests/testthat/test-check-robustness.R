@@ -23,6 +23,17 @@ test_that("a variant is asked to agree, and loses a finding only if it clearly d
   original <- data.frame(estimate = c(-1, -1, -1, -1, 1), error = c(rep(0.2, 4), 0.7), df = 50)
   half <- data.frame(estimate = c(-0.6, -0.2, -0.2, 0.9, 1), error = c(1, 1, 0.05, 0.1, 1), df = 50)
   expect_identical(variant_rows("odd trials", half, original)$found, c(TRUE, NA, FALSE, FALSE, NA))
+  expect_identical(variant_rows("unmixed channels", half, original)$found, logical(5L))
+  attr(half, "cut") <- TRUE
+  expect_identical(variant_rows("half the rate", half, original)$found, c(TRUE, NA, NA, NA, NA))
+})
+
+test_that("half the rate cuts short only a band that reaches above its limit", {
+  analysis <- analysis_of(paper_case("recording"))
+  analysis$findings <- analysis$findings[c(1L, 1L), ]
+  analysis$findings[c("peak_hz", "low_hz", "high_hz")] <- list(20, 10, c(40, 100))
+  measured <- measure_refitted(analysis, finding_links(analysis), "half the rate")
+  expect_identical(attr(measured, "cut"), c(FALSE, TRUE))
 })
 
 test_that("a variant that loses a finding is told from one that is too uncertain", {
