@@ -11,6 +11,7 @@ pilot_plan <- function(analysis, n_trials, n_subjects) {
     if (analysis$test$family == "all") nrow(analysis$test$links) else 1, analysis$test$level,
     lost = if (analysis$group) max(count - min(seen$df), 1) else 1, pilot = TRUE
   )
+  plan$contrast <- analysis$contrast && !analysis$group
   # A contrast's leads are of all its data, and say nothing of the difference.
   p_values <- if (analysis$contrast) table$p_value else least_p(table)
   kind <- if (analysis$contrast) "contrast" else "recording"

@@ -24,7 +24,9 @@
 #' The search is treated as a t test over the trials or subjects, at a level that allows for its
 #' many tests. That is an approximation, and simulates nothing; `vignette("accuracy")` compares it
 #' with measured power. It is the power to find an effect at all. To show that one channel *leads*
-#' usually needs more trials, above all between mixed channels.
+#' usually needs more trials, above all between mixed channels. A contrast's curve is the least
+#' exact: fewer trials can get a lower order, which may miss the link's lag altogether. So give
+#' `order` if you plan fewer trials than the pilot had.
 #'
 #' @param result The result of [msgranger()], [compare_conditions()], [regress_coupling()],
 #'   [baseline_test()] or [group_test()], with at least one finding. Omit it to state an effect.
@@ -81,7 +83,7 @@ power_curve <- function(result, n_trials = NULL, n_subjects = NULL, strength = N
   names(table)[2L] <- paste0("n_", plan$unit, "s")
   if (!plan$pilot) table[c("power_low", "power_high")] <- NA_real_
   needed <- data.frame(finding = numbers, needed)
-  about <- plan[c("labels", "unit", "pilot")]
+  about <- plan[c("labels", "unit", "pilot", "contrast")]
   new_object(c(list(table = table, needed = needed), about), "power")
 }
 
@@ -89,24 +91,6 @@ power_curve <- function(result, n_trials = NULL, n_subjects = NULL, strength = N
 fewest_units <- c(trial = 10L, subject = 4L)
 wanted_power <- 0.8
 most_units <- 10000L
-
-# The search of one link acts like this many `tests`, which catch this `share` of a stated effect's
-# evidence. A subject's strength has the noise of this many `terms`. These and `pilot_model` were set
-# on other scenes than those of bench/power.R.
-search_model <- c(tests = 20, share = 0.55, terms = 8)
-
-#' What a power calculation needs
-#' @param effects List with, for each effect, the `evidence` (noncentrality) that a unit may bring,
-#'   in rising order, and the `chance` of each.
-#' @param links Number: the links of the family.
-#' @param lost Number: the units that go to estimating means.
-#' @noRd
-power_plan <- function(effects, labels, group, links, level = 0.05, lost = 1, pilot = FALSE) {
-  list(
-    effects = effects, labels = labels, unit = if (group) "subject" else "trial", level = level,
-    tests = links * search_model[["tests"]], lost = lost, pilot = pilot
-  )
-}
 
 stated_plan <- function(strength, duration, band, spread, n_trials, group) {
   check_number(strength, 0, 10, open = TRUE)
@@ -127,21 +111,6 @@ stated_plan <- function(strength, duration, band, spread, n_trials, group) {
   }
   power_plan(list(list(evidence = evidence, chance = 1)), label, group, links = 2)
 }
-
-# Beyond this evidence every test succeeds, and `pf()` loses its precision.
-sure_evidence <- 1e4
-
-#' The chance of a p-value up to `level` from `n` units, each of which brings some `evidence`
-#' @noRd
-test_power <- function(evidence, n, plan, level = plan$level) {
-  df <- if (flips_units(n, plan)) max(n - plan$lost, 1) else Inf
-  bound <- stats::qf(level / plan$tests, 1, df, lower.tail = FALSE)
-  1 - stats::pf(bound, 1, df, pmin(evidence * counted_units(n, plan), sure_evidence))
-}
-
-counted_units <- function(n, plan) if (plan$unit == "trial") n - plan$lost else n
-
-flips_units <- function(n, plan) plan$unit == "subject" || n >= least_flipped_trials
 
 #' The ends of an effect's 80% interval, as places among its values
 #' @noRd

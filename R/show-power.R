@@ -41,7 +41,10 @@ power_facts <- function(x, most = Inf) {
       if (x$pilot) "the pilot's effects were shrunk, since those that are found are too large. ",
       if (x$pilot) "This" else "this", " is the approximate power to find an effect; to show a ",
       "lead usually needs more"
-    )
+    ),
+    Caution = if (x$contrast) {
+      "with fewer trials than the pilot's, a contrast can get a lower order, and far less power"
+    }
   )
 }
 

@@ -137,7 +137,7 @@ with_measured <- function(rows) {
   intercept <- stats::coef(probit(found ~ factor(scene):sqrt(multiple), data = rows))[[1L]]
   by_row(rows[!is.na(rows$once), ], function(row) {
     others <- rows[rows$scene == row$scene & rows$run != row$run & !is.na(rows$found), ]
-    fit <- probit(others$found ~ 0 + sqrt(others$multiple) + offset(rep(intercept, nrow(others))))
+    fit <- probit(found ~ 0 + sqrt(multiple) + offset(intercept), data = cbind(others, intercept))
     roots <- sqrt(c(1, 2, if (is.na(row$needed)) Inf else row$needed))
     probits <- intercept + stats::coef(fit)[[1L]] * roots
     noise <- mean((stats::dnorm(probits) * roots)[1:2]) * sqrt(stats::vcov(fit)[[1L]])

@@ -64,23 +64,32 @@ trials or subjects. Give it a pilot result, or state the effect's \code{strength
 }
 \section{From a pilot}{
 
-An effect that was found is likely to have been overestimated, the more so the weaker it
-is. So each finding's size is shrunk, and the power is averaged over the sizes that the
-pilot leaves plausible. A barely significant pilot gives a flat curve with a wide interval: it
-does not show how large the effect is. For a group, new subjects have as many trials as the
-pilot's. For a contrast or two groups, the numbers are totals, in the pilot's proportions.
+A finding's p-value says how far it cleared the pilot's own test, whose search is allowed for in
+it. Where the p-value is about as small as the resamples permit, the finding's strength says how
+much further. An effect that was found is likely to have been overestimated, the more so the
+weaker it is. So its size is shrunk, and the power is averaged over the sizes that the pilot
+leaves plausible. A barely significant pilot gives a flat curve with a wide interval: it does not
+show how large the effect is. For a group, new subjects have as many trials as the pilot's. For a
+contrast or two groups, the numbers are totals in the pilot's proportions, and each side still
+needs the trials or subjects that its test asks for.
 }
 
-\section{How it is computed}{
+\section{From a stated effect}{
 
-The evidence for a link grows with its strength, duration and bandwidth, and with the number of
-trials. A noncentral F distribution turns that into power, at a level that allows for the search.
-It is an approximation, and simulates nothing; \code{vignette("accuracy")} compares it with measured
-power. For a contrast of trials it came out about 30 points too low, so fewer trials may do.
-For a small group it came out about 10 points too high. It is
-the power to find that one channel \emph{predicts} another. A lead usually needs more
-trials, above all between mixed channels. A stated effect is taken to be sought in both
-directions between two channels, at level 0.05.
+The evidence for a link grows with its strength, duration and bandwidth. Give the band that holds
+the coupling: the edges in \code{\link[=findings]{findings()}} are at half height, and leave out the flanks, so they
+give too low a power. The link is taken to be sought in both directions between two channels, at
+level 0.05, in trials of a few hundred samples.
+}
+
+\section{How far to trust it}{
+
+The search is treated as a t test over the trials or subjects, at a level that allows for its
+many tests. That is an approximation, and simulates nothing; \code{vignette("accuracy")} compares it
+with measured power. It is the power to find an effect at all. To show that one channel \emph{leads}
+usually needs more trials, above all between mixed channels. A contrast's curve is the least
+exact: fewer trials can get a lower order, which may miss the link's lag altogether. So give
+\code{order} if you plan fewer trials than the pilot had.
 }
 
 \examples{

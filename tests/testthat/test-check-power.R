@@ -14,13 +14,6 @@ test_that("five subjects have no power, and subjects who differ have less", {
   expect_lt(power(spread = 1)[2L], power(spread = 0.2)[2L])
 })
 
-test_that("the power of a known effect is that of a t test", {
-  plan <- power_plan(NULL, "", TRUE, links = 2)
-  level <- 0.05 / plan$tests
-  known <- stats::power.t.test(14, 1.1, sig.level = level, type = "one.sample", strict = TRUE)
-  expect_equal(test_power(1.1^2, 14, plan), known$power, tolerance = 1e-5)
-})
-
 test_that("a question that cannot be answered is refused", {
   refused <- function(code) expect_error(code, class = "msgranger_error_argument")
   refused(power_curve())
