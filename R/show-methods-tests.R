@@ -42,7 +42,10 @@ band_phrase <- function(test) {
 
 time_phrase <- function(test, fit) {
   if (!is_resting(fit$epochs)) {
-    paste0(" from ", paste(round_time(range(test$time), test$time), collapse = " to "), " s,")
+    paste0(
+      if (!is.null(test[["baseline"]])) " at all other times", " from ",
+      paste(round_time(range(test$time), test$time), collapse = " to "), " s,"
+    )
   }
 }
 

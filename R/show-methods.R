@@ -106,7 +106,7 @@ describe_earlier_steps <- function(analysis) {
   })
   # Counts differ between subjects, whose steps are otherwise the same.
   if (length(unique(steps)) > 1L) {
-    steps <- lapply(steps, sub, pattern = "^[0-9][0-9,.]* (s of )?", replacement = "")
+    steps <- lapply(steps, sub, pattern = "^[0-9][0-9,.]* (s of |of [0-9]+ )?", replacement = "")
     steps <- lapply(steps, sub, pattern = "^trial ", replacement = "trials ")
   }
   done <- unique(unlist(steps))
@@ -114,7 +114,12 @@ describe_earlier_steps <- function(analysis) {
     shares <- vapply(done, function(step) {
       subject_share(vapply(steps, function(own) step %in% own, TRUE), analysis, all = "")
     }, "")
-    paste0("The data had been prepared as follows: ", paste0(done, shares, collapse = "; "))
+    done <- sub("^([0-9][0-9,.]* s) (left out as marked)", "stretches (\\1) \\2", done)
+    done <- sub("^s (left out as marked)", "stretches \\1", done)
+    paste0(
+      if (analysis$group) "Each subject's" else "The", " data had been prepared as follows: ",
+      paste0(done, shares, collapse = "; ")
+    )
   }
 }
 

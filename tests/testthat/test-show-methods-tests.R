@@ -7,3 +7,9 @@ test_that("a contrast and a group say what they tested, and by which resamples",
   expect_match(text, "from x to y was above zero in the population")
   expect_match(text, "came from 64 sign flips of subjects.", fixed = TRUE)
 })
+
+test_that("a baseline is not said to have been tested against itself", {
+  withr::local_seed(1)
+  change <- baseline_test(paper_case("recording"), c(0, 0.1), n_permutations = 40)
+  expect_match(methods_text(change)[1L], "0.1 s. We did so at all other times from", fixed = TRUE)
+})

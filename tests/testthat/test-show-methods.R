@@ -18,3 +18,17 @@ test_that("repairs, and steps that were left out, are as the result has them", {
   expect_match(text, "not across directions")
   expect_false(grepl("led the other", text))
 })
+
+test_that("what was marked bad is named, also where its amount differs between subjects", {
+  said <- function(amounts) {
+    analysis <- analysis_of(paper_case("group"))
+    analysis$fits <- Map(function(fit, own) {
+      fit$epochs$history <- paste(own, "left out as marked bad")
+      fit
+    }, analysis$fits, amounts)
+    describe_earlier_steps(analysis)
+  }
+  expect_match(said("0.3 s"), "^Each subject's .*: stretches \\(0.3 s\\) left out as marked bad$")
+  expect_match(said(paste(1:7, "s")), ": stretches left out as marked bad$")
+  expect_match(said(paste(1:7, "of 20 trials")), ": trials left out as marked bad$")
+})
