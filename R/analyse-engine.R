@@ -141,7 +141,7 @@ engine_leads <- function(fit, links, engine, final) {
     facts = c(Note = describe_kept_response(fit), Lags = if (unclear > 0L) {
       paste(count_of(unclear, "significant lag"), "had no clear direction, and so gave no lead")
     }),
-    beside = if (beside) ", together with the tests of prediction"
+    beside = if (beside) ", and for the tests of prediction unless one is significant there"
   )
   # The test of bands has warned of too few permutations.
   leads <- suppressWarnings(

@@ -44,7 +44,7 @@
 #' whole trial, and at delays up to `max_delay`, whatever the order. [cluster_test()] runs too, on
 #' the same permutations, since it is the more sensitive to weak coupling at no particular
 #' frequency. So does [lead_test()]. The p-values of the findings are corrected for all of this
-#' together.
+#' together, but a lead behind a significant prediction only for the other leads.
 #'
 #' If you name `bands`, only their frequencies are tested, which gives them more power. A finding
 #' still has the peak and the edges of the effect itself, which may lie outside them.

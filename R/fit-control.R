@@ -32,7 +32,7 @@
 #' fewer than 250. [fit_bss()], [fit_msbss()] and [select_order()] do the same only if they would
 #' otherwise exceed the `memory_limit`. The fit's times are then the centres of the blocks, and the
 #' `time_scales` of a test count blocks. The search for the order takes at most 300 blocks.
-#' A sparse model of more than eight channels gets 100 blocks from 1,000 samples on.
+#' One trial, or a sparse model of more than eight channels, gets 100 blocks from 1,000 samples on.
 #' No sample is averaged away, so all frequencies remain.
 #' @return An object of class `msgranger_control`, for the `control` argument of [fit_bss()].
 #' @examples

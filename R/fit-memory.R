@@ -1,7 +1,10 @@
-#' Estimate the memory that a fit needs
+#' Estimate the memory that an analysis needs
 #'
-#' Will an analysis fit into your computer's memory? This function tells you without running it.
-#' Every fit and search makes the same estimate first, and is refused if it is above the
+#' Will an analysis fit into your computer's memory? This function tells you without running it. The
+#' estimate covers the whole of [msgranger()] at that order, with the tests of all links and the
+#' result. For more than four channels give `mode = "sparse"`, which [msgranger()] chooses there.
+#'
+#' Every fit and search estimates its own share first, and is refused if that is above the
 #' `memory_limit` of [vb_control()]. If it is too high, take fewer channels, shorter trials or a
 #' lower order, or change the `mode`.
 #'
@@ -19,8 +22,36 @@
 estimate_memory <- function(x, order, ...) {
   setup <- new_setup(x, ...)
   parts <- model_parts(setup, check_count(order, min = 0L, max = 1e4, size = NA))
-  memory_needed(blocks_if_needed(setup, parts), parts)
+  setup <- choose_blocks(setup)
+  garbage_gb + max(memory_needed(setup, parts), memory_of_tests(setup, parts))
 }
+
+# What R's heap grows by before it is collected, in GB, however small the data.
+garbage_gb <- 0.04
+
+#' The peak memory of testing all links, in GB
+#' @noRd
+memory_of_tests <- function(setup, parts) {
+  size <- as.numeric(dim(setup$epochs$data))
+  d <- size[2L]
+  terms <- sum(parts[[1L]]$order)
+  sources <- length(parts[[1L]]$sources)
+  frequencies <- length(frequency_grid(setup$epochs$sampling_rate, size[1L]))
+  # In series as long as a channel's: R's copies of the data, what the links of a sparse fit share,
+  # and what each thread holds of its link.
+  copies <- 4 * d
+  shared <- if (is_sparse(setup)) d * (terms + 8) + 2 * frequencies else 0
+  if (is_sparse(setup)) sources <- min(usual_sources, d)
+  own <- setup$control$threads * (2 * frequencies + 4 * terms * sources + 20)
+  # Each link keeps its resamples' maxima for three scores, and a statistic in each band, which R
+  # copies several times once the core has ended.
+  statistic <- (length(parts[[1L]]$order) + 1) * size[1L] / block_size(setup)
+  peak <- function(series, each) size[1L] * size[3L] * series + d * (d - 1) * (4500 + each)
+  8 * max(peak(copies + shared + own, statistic), peak(copies, 8 * statistic)) / 1e9
+}
+
+# The channels in an equation of a sparse fit, which are not known before the screen.
+usual_sources <- 5
 
 #' The peak memory of fitting some parts, in GB
 #' @param copies Whole number: how many models of this size are in hand at once.

@@ -28,7 +28,8 @@
 #' @param object The result of `select_order()`.
 #' @param row.names,optional Not used.
 #' @return An object of class `msgranger_selection`, with `$order`, `$fit` (the best candidate, on
-#'   the shared samples and with the priors that you gave) and `$candidates`,
+#'   the shared samples and with the priors that you gave; after a fast search of three channels or
+#'   more, the usual fit of that order) and `$candidates`,
 #'   which `as.data.frame()` also gives: the `step`, the
 #'   order `tried` in it, the whole `order`, `free_energy`, `converged`, and whether it was `chosen`
 #'   in its step. A candidate that was dropped has not converged, and its free energy is too low.

@@ -92,7 +92,8 @@ search_sentences <- function(result) {
     ),
     correction_sentence(test, c(
       if (!is_resting(result$fit$epochs)) "times", "frequencies", if (in_hz || led) "tests"
-    ))
+    )),
+    if (led) "A lead within a significant prediction was corrected for the tests of leads alone"
   )
 }
 

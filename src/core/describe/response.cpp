@@ -290,18 +290,20 @@ Index Response::clearest(Span frequencies) const {
 Vector Response::kernel(Span frequencies) const {
   // Takes the frequencies' terms one by one, for as long as they explain more than noise would.
   constexpr double kLeastGain = 6;  // the 95% point for two terms
-  const Array root = spread_ + kTiny;
-  const Vector scores = z_;
-  std::vector<Matrix> candidates;
   Index lags = 0;
-  for (Index f = frequencies.start; f < frequencies.start + frequencies.size; ++f) {
+  for (Index f = frequencies.start; f < end_of(frequencies); ++f) {
+    lags = std::max(lags, shifts_[f] + BandPass(search_.frequencies(f)).lags());
+  }
+  const Array root = spread_.head(lags) + kTiny;
+  const Vector scores = z_.head(lags);
+  std::vector<Matrix> candidates;
+  for (Index f = frequencies.start; f < end_of(frequencies); ++f) {
     const BandPass filter(search_.frequencies(f));
-    Matrix& taps = candidates.emplace_back(Matrix::Zero(z_.size(), 2));
+    Matrix& taps = candidates.emplace_back(Matrix::Zero(lags, 2));
     taps.middleRows(shifts_[f], filter.lags()) = filter.taps();
     taps.array().colwise() *= root;
-    lags = std::max(lags, shifts_[f] + filter.lags());
   }
-  Vector fitted = Vector::Zero(z_.size());
+  Vector fitted = Vector::Zero(lags);
   const auto remove = [](Matrix& taps, const Vector& direction) {
     for (Index i = 0; i < 2; ++i) taps.col(i) -= direction * direction.dot(taps.col(i));
   };
@@ -311,10 +313,11 @@ Vector Response::kernel(Span frequencies) const {
       const Vector other = (taps.col(1) - one * one.dot(taps.col(1))).normalized();
       return std::pow(one.dot(scores), 2) + std::pow(other.dot(scores), 2);
     };
-    const auto best =
-        std::max_element(candidates.begin(), candidates.end(),
-                         [&](const Matrix& a, const Matrix& b) { return gain(a) < gain(b); });
-    if (!first && gain(*best) < kLeastGain) break;
+    std::vector<double> gains(candidates.size());
+    std::transform(candidates.begin(), candidates.end(), gains.begin(), gain);
+    const auto most = std::max_element(gains.begin(), gains.end());
+    if (!first && *most < kLeastGain) break;
+    const auto best = candidates.begin() + (most - gains.begin());
     Matrix taken = *best;
     candidates.erase(best);
     for (Index i = 0; i < 2; ++i) {
@@ -324,7 +327,7 @@ Vector Response::kernel(Span frequencies) const {
       for (Matrix& taps : candidates) remove(taps, direction);
     }
   }
-  return (spread_ > 0).select(fitted.array() / root, 0).head(lags);
+  return (spread_.head(lags) > 0).select(fitted.array() / root, 0);
 }
 
 Index Response::lag(Index frequency) const {

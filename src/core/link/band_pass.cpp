@@ -1,6 +1,7 @@
 #include "core/link/band_pass.h"
 
 #include <cmath>
+#include <complex>
 
 #include "core/linalg/dispatch.h"
 #include "core/link/equation.h"
@@ -13,17 +14,19 @@ BandPass::BandPass(double frequency) : BandPass(frequency, std::lround(kCycles /
 BandPass::BandPass(double frequency, Index lags) : angle_(2 * kPi * frequency), lags_(lags) {}
 
 Matrix BandPass::taps() const {
-  const auto length = static_cast<double>(lags_);
-  const Array steps = Array::LinSpaced(lags_, 0, length - 1);
-  const Array taper = (1 + (steps * kPi / length).cos()) / 2;
+  // Two turning phasors, since a slow filter's sines would cost more than to apply it.
+  const std::complex<double> turn = std::polar(1.0, angle_);
+  const std::complex<double> fall = std::polar(1.0, kPi / static_cast<double>(lags_));
+  std::complex<double> wave = 1, taper = 1;
   Matrix weights(lags_, 2);
-  weights << taper * (steps * angle_).cos(), taper * (steps * angle_).sin();
+  for (Index lag = 0; lag < lags_; ++lag, wave *= turn, taper *= fall) {
+    weights(lag, 0) = (1 + taper.real()) / 2 * wave.real();
+    weights(lag, 1) = (1 + taper.real()) / 2 * wave.imag();
+  }
   return weights;
 }
 
-Matrix BandPass::whitener() const {
-  return msgranger::whitener(taps().transpose(), lags_).transpose();
-}
+Matrix BandPass::whitener() const { return column_whitener(taps(), lags_).transpose(); }
 
 Matrix BandPass::terms(const VectorView& series, Index trials) const {
   Matrix result(series.size(), 2);
