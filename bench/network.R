@@ -1,5 +1,5 @@
-# The sparse mode and regions: error, power, accuracy and speed, and three whole recordings.
-# Run `Rscript bench/network.R` with MSGRANGER_DATA set, on an idle machine with two cores.
+# The sparse mode and regions: error, power and accuracy.
+# Run `Rscript bench/network.R` with MSGRANGER_DATA set.
 
 source(file.path("bench", "common.R"))
 source(file.path("tests", "testthat", "helper-ordinary.R"))
@@ -29,7 +29,18 @@ by_region <- function(link) {
   found <- c("A", "B") %in% findings(result)$from
   c(found[2L] || (link == 0 && found[1L]), found[1L])
 }
+# Six channels of scalp EEG, of which three are from other trials, and so are linked to no other.
+eeg <- as.array(read_recordings("^eeg_")[[1L]])
+two_sets <- function() {
+  trials <- matrix(sample.int(80L, 60L), 30L)
+  channels <- sample.int(19L, 6L)
+  series <- lapply(1:6, function(i) eeg[, channels[i], trials[, 1L + (i > 3L)]])
+  x <- do.call(from_series, c(stats::setNames(series, letters[1:6]), rate = 128))
+  found <- findings(suppressMessages(msgranger(x)))
+  c(any((found$from < "d") != (found$to < "d")), NA)
+}
 write_result(rbind(
+  link_row("6 real channels, msgranger()", 60L, two_sets),
   link_row("5 channels, msgranger()", 60L, function() {
     network <- small_network(5)
     judge(findings(msgranger(network$epochs)), network$links)
@@ -38,7 +49,7 @@ write_result(rbind(
     network <- small_network(8)
     judge(sparse_clusters(network$epochs, 4), network$links)
   }),
-  link_row("chain, cluster_test()", 100L, function() {
+  link_row("chain, cluster_test()", 400L, function() {
     x <- ar_noise(100, 20, 0.6)
     z <- ar_noise(100, 20, 0.6) + 0.6 * delayed(x, 1)
     chain <- from_series(x = x, z = z, y = ar_noise(100, 20, 0.6) + 0.6 * delayed(z, 1))
@@ -48,7 +59,7 @@ write_result(rbind(
     network <- random_network(9, trials = 1, n = 2000, size = 0.3)
     judge(findings(msgranger(network$epochs, order = 4)), network$links)
   }),
-  link_row("region, no link", 100L, function() by_region(0)),
+  link_row("region, no link", 300L, function() by_region(0)),
   link_row("region, with its link", 50L, function() by_region(0.16))
 ), "network-error")
 
@@ -70,75 +81,3 @@ write_result(by_row(expand.grid(channels = c(5, 10), design = names(designs)), f
   })
   data.frame(cell, t(signif(sqrt(colMeans(errors)), 3L)))
 }), "network-paths")
-
-seconds <- function(work) sum(system.time(work)[1:2])
-
-# The process's peak memory so far, in GB; Linux only.
-peak_memory <- function() {
-  as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1e6
-}
-# Runs in a fork, so that the peak is its own.
-alone <- function(work) parallel::mccollect(parallel::mcparallel(work, mc.set.seed = FALSE))[[1L]]
-
-least_squares <- function(x) {
-  data <- as.array(x)
-  lagged <- function(lag) apply(data[5:nrow(data) - lag, , ], 2L, c)
-  regressors <- do.call(cbind, lapply(1:4, lagged))
-  targets <- lagged(0)
-  seconds(stats::lm.fit(regressors, targets))
-}
-write_result(do.call(rbind, lapply(c(16, 32, 64, 128), function(d) {
-  measured <- run_cell(paste("network speed", d), 1L, function() {
-    network <- random_network(d)
-    baseline <- alone(least_squares(network$epochs))
-    c(baseline, alone({
-      fitting <- seconds(fit <- fit_bss(network$epochs, 4, mode = "sparse"))
-      testing <- seconds(table <- as.data.frame(cluster_test(fit)))
-      found <- found_links(table, network$links)
-      c(
-        fitting, fitting / baseline, fitting + testing, (fitting + testing) / baseline,
-        peak_memory(), 100 * mean(found[network$links]), sum(found & !network$links)
-      )
-    }))
-  })
-  colnames(measured) <- c(
-    "baseline_s", "fit_s", "fit_baselines", "with_test_s", "with_test_baselines", "peak_gb",
-    "found_percent", "false_links"
-  )
-  data.frame(channels = d, signif(measured, 3L), blas = basename(extSoftVersion()[["BLAS"]]))
-})), "network-speed")
-
-whole <- c(
-  lapply(stats::setNames(c(16, 32, 64), paste(c(16, 32, 64), "channels")), function(d) {
-    function() random_network(d)$epochs
-  }),
-  lapply(
-    c(rat = "^rat_IC", `scalp EEG` = "^eeg_", ECoG = "^ecog_"),
-    function(pattern) function() read_recordings(pattern)[[1L]]
-  )
-)
-write_result(do.call(rbind, Map(function(name, recording) {
-  measured <- run_cell(paste("network whole", name), 1L, function() {
-    x <- recording()
-    alone({
-      time <- seconds(result <- suppressWarnings(msgranger(x)))
-      saveRDS(result, file.path("bench", "cache", paste("result of", name)))
-      table <- findings(result)
-      links <- function(rows) nrow(unique(table[rows, c("from", "to")]))
-      c(
-        seconds = time, peak_gb = peak_memory(), links = nrow(result$clusters$links),
-        predicted = links(!is.na(table$p_value)), leading = links(table$leads)
-      )
-    })
-  })
-  data.frame(data = name, signif(measured, 4L))
-}, names(whole), whole)), "network-whole")
-
-elapsed <- run_cell("network threads", 1L, function() {
-  x <- random_network(64)$epochs
-  vapply(1:2, function(threads) {
-    control <- vb_control(threads = threads)
-    system.time(cluster_test(fit_bss(x, 4, mode = "sparse", control = control)))[["elapsed"]]
-  }, 0)
-})
-write_result(data.frame(threads = 1:2, seconds = as.vector(elapsed)), "network-threads")
