@@ -56,8 +56,8 @@ Rcpp::List core_group_test(const Rcpp::List& values, const Rcpp::List& design,
   const auto tests = core::as_plan(plan);
   return core::test_links(links.size(), runner, [&](std::size_t i, const core::Poll& poll) {
     const auto own = tests.over(links[i].cols() / tests.tests());
-    return core::outline(members.size() > 0
-                             ? core::compare_means(links[i], members, signs, own, poll)
-                             : core::test_mean(links[i], signs, positive, own, poll));
+    return core::outline_alike(members.size() > 0
+                                   ? core::compare_means(links[i], members, signs, own, poll)
+                                   : core::test_mean(links[i], signs, positive, own, poll));
   });
 }

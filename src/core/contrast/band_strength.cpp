@@ -5,6 +5,7 @@
 #include <set>
 
 #include "core/contrast/halves.h"
+#include "core/contrast/slopes.h"
 #include "core/linalg/dense.h"
 #include "core/model/level.h"
 #include "core/score/bands.h"
@@ -14,7 +15,7 @@ namespace {
 
 // P x P: what one observation tells of the coefficients of the link's terms, on average.
 Matrix mean_information(const FoldedEquation& link, const ResidualEquation& whole) {
-  const Matrix terms = whole.values.topRows(link.tested_terms());
+  const Matrix terms = whole.values.topRows(whole.terms());
   Matrix information(terms.rows(), terms.rows());
   multiply_transposed(terms, terms, information);
   const Eigen::Map<const Eigen::ArrayXXd> scale(link.equation.scale.data(), whole.trials,
@@ -40,36 +41,43 @@ double typical_share(const ResidualEquation& whole) {
   return *middle * static_cast<double>(values.size()) / information.sum();
 }
 
-// n x P: the coefficients of the link's terms.
-Matrix smoothed_path(const Link& link, double time_scale) {
-  const Index terms = link.regressors.cols();
-  Matrix path = trial_scores(link).colwise().sum();
-  PathSolver(link.regressors.transpose(), link.trials, random_walk(terms, time_scale)).solve(path);
-  return product(Matrix::Map(path.data(), terms, link.times()).transpose(), link.to_terms);
+Index model_terms(const FoldedEquation& link) {
+  return link.equation.untested > 0 ? link.equation.untested : link.tested_terms();
 }
 
-// The same, smoothed alike at all times, however much they tell. Only a first step weights them,
-// and it is too short to blur much.
-Matrix uniform_path(const Link& link, double time_scale) {
-  Matrix path = smoothed_path(link, 1);
-  const double rho = 1 / (time_scale * time_scale);
-  for (Index i = 0; i < path.cols(); ++i) path.col(i) = rho * smooth_level(path.col(i), rho);
-  return path;
+// One half's coefficients of the tested terms at each time scale. It has `columns` rows for each
+// term, in the order of DesignedEquation::mixed().
+std::vector<Matrix> half_paths(const FoldedEquation& link, const ResidualEquation& half,
+                               Index columns, const Matrix& information, const Array& scales,
+                               bool alike) {
+  const Index tested = link.tested_terms();
+  std::vector<Matrix> paths;
+  paths.reserve(scales.size());
+  if (alike) {
+    const Matrix fine = even_slopes(half, columns, tested, model_terms(link), information);
+    for (Index i = 0; i < scales.size(); ++i) paths.push_back(smooth_evenly(fine, scales(i)));
+  } else {
+    const Link own = make_link(half.first_terms(tested * columns));
+    for (Index i = 0; i < scales.size(); ++i) paths.push_back(smoothed_path(own, scales(i)));
+  }
+  return paths;
 }
 
-// The halves' terms are in the order of DesignedEquation::mixed(), and `covariance` is the inverse
-// of the information. The result is that of coupling_products().
-Matrix multiply_halves(const Link& odd, const Link& even, const DesignPoints& points,
-                       const Matrix& covariance, const TestPlan& plan, bool alike) {
-  const auto path_of = alike ? uniform_path : smoothed_path;
+// The result is that of coupling_products().
+Matrix multiply_halves(const FoldedEquation& link, const ResidualEquation& odd,
+                       const ResidualEquation& even, const DesignPoints& points,
+                       const Matrix& information, const TestPlan& plan, bool alike) {
+  Matrix covariance = information.topLeftCorner(link.tested_terms(), link.tested_terms());
+  invert_positive(covariance);
   const Index times = odd.times();
   const Index columns = points.centres.rows();
   const Index count = points.centres.cols();
   Matrix result = Matrix::Zero(times * plan.tests(), 2 * count);
+  const auto first = half_paths(link, odd, columns, information, plan.time_scales, alike);
+  const auto second = half_paths(link, even, columns, information, plan.time_scales, alike);
   Index test = 0;
   for (Index scale = 0; scale < plan.time_scales.size(); ++scale) {
-    const std::array<Matrix, 2> paths{path_of(odd, plan.time_scales(scale)),
-                                      path_of(even, plan.time_scales(scale))};
+    const std::array<Matrix, 2> paths{first[scale], second[scale]};
     for (const Span& band : plan.bands) {
       Matrix metric = covariance.block(band.start, band.start, band.size, band.size);
       invert_positive(metric);
@@ -102,47 +110,44 @@ Matrix multiply_halves(const Link& odd, const Link& even, const DesignPoints& po
 
 Matrix link_information(const FoldedEquation& link, bool alike) {
   const ResidualEquation whole = link.whole();
-  return (alike ? typical_share(whole) : 1) * mean_information(link, whole);
+  const ResidualEquation model{whole.trials, whole.values.bottomRows(model_terms(link) + 1)};
+  return (alike ? typical_share(model) : 1) * mean_information(link, whole);
 }
 
 Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
                       bool alike) {
   const Equation& first = recordings.front().equation;
   const auto count = static_cast<Index>(recordings.size());
-  const Index terms = recordings.front().tested_terms();
-  Matrix covariance = Matrix::Zero(terms, terms);
+  const Index terms = first.values.rows() - 1;
+  Matrix information = Matrix::Zero(terms, terms);
   for (const auto& link : recordings) {
-    covariance += link_information(link, alike) / static_cast<double>(count);
+    information += link_information(link, alike) / static_cast<double>(count);
   }
-  invert_positive(covariance);
   const DesignPoints all{Matrix::Ones(1, 1), Matrix::Ones(1, 1)};
   Matrix strengths(count, first.scale.size() / first.trials * plan.tests());
   for (Index i = 0; i < count; ++i) {
-    strengths.row(i) = halved_products(
-                           recordings[i],
-                           [&](const FoldedEquation& own, const UsedFolds& used) {
-                             return own.of_folds(used).first_terms(terms);
-                           },
-                           [&](const Link& odd, const Link& even) {
-                             return multiply_halves(odd, even, all, covariance, plan, alike);
-                           })
-                           .row(0);
+    const auto residuals = [](const FoldedEquation& own, const UsedFolds& used) {
+      return own.of_folds(used);
+    };
+    const auto multiply = [&](const ResidualEquation& odd, const ResidualEquation& even) {
+      return multiply_halves(recordings[i], odd, even, all, information, plan, alike);
+    };
+    strengths.row(i) = halved_products(recordings[i], residuals, multiply).row(0);
   }
   return strengths;
 }
 
 Matrix coupling_products(const FoldedEquation& link, const TrialDesign& design,
-                         const DesignPoints& points, Matrix information, const TestPlan& plan,
-                         bool alike) {
+                         const DesignPoints& points, const Matrix& information,
+                         const TestPlan& plan, bool alike) {
   const Matrix each = Matrix::Identity(design.basis.cols(), design.basis.cols());
-  invert_positive(information);
   return halved_products(
       link,
       [&](const FoldedEquation& own, const UsedFolds& used) {
-        return apply_design(own, design, used).mixed(each, link.tested_terms());
+        return apply_design(own, design, used).mixed(each, information.rows());
       },
-      [&](const Link& odd, const Link& even) {
-        return multiply_halves(odd, even, points, information, plan, alike);
+      [&](const ResidualEquation& odd, const ResidualEquation& even) {
+        return multiply_halves(link, odd, even, points, information, plan, alike);
       });
 }
 

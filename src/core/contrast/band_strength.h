@@ -13,15 +13,13 @@ namespace msgranger {
 // over times and recordings. It is the product of the paths of two halves of the data, so their
 // errors add no bias, and without coupling it is as likely negative as positive.
 //
-// Smoothing by each time's information is the most precise, but blurs a changing coupling
-// differently in recordings whose power differs over time. Tests of a difference need `alike`,
-// which also takes the power and the noise from a typical time, so that a burst of either changes
-// nothing.
+// Tests of a difference need `alike`. It uses even_slopes(), and takes the power and the noise from
+// a typical time, so that a burst of either changes nothing.
 Matrix link_strengths(const std::vector<FoldedEquation>& recordings, const TestPlan& plan,
                       bool alike);
 
-// P x P: what one observation tells of the tested coefficients, which is the metric M of a
-// strength.
+// What one observation tells of the coefficients of all terms. That of the tested ones is the
+// metric M of a strength.
 Matrix link_information(const FoldedEquation& link, bool alike);
 
 // Pairs of points in the space of a design's basis; both matrices are K x D.
@@ -35,8 +33,8 @@ struct DesignPoints {
 // what the strength gains over the step. In the other D rows, b(centre) is scaled to unit strength:
 // they are on the scale of the coefficients, but too small where noise hides their direction.
 Matrix coupling_products(const FoldedEquation& link, const TrialDesign& design,
-                         const DesignPoints& points, Matrix information, const TestPlan& plan,
-                         bool alike);
+                         const DesignPoints& points, const Matrix& information,
+                         const TestPlan& plan, bool alike);
 
 }  // namespace msgranger
 

@@ -62,12 +62,12 @@ FoldedEquation with_late_source(FoldedEquation link, Index delay) {
 Matrix halved_products(
     const FoldedEquation& link,
     const std::function<ResidualEquation(const FoldedEquation&, const UsedFolds&)>& residuals,
-    const std::function<Matrix(const Link&, const Link&)>& multiply) {
+    const std::function<Matrix(const ResidualEquation&, const ResidualEquation&)>& multiply) {
   const auto of_side = [&](int side) {
-    return make_link(residuals(link, [side](int fold) { return fold % 2 == side; }));
+    return residuals(link, [side](int fold) { return fold % 2 == side; });
   };
   const auto whole = [&](const FoldedEquation& own) {
-    return make_link(residuals(own, [](int /*fold*/) { return true; }));
+    return residuals(own, [](int /*fold*/) { return true; });
   };
   const Index trials = link.equation.trials;
   const bool centred = !link.sets.empty();

@@ -19,7 +19,7 @@ using UsedFolds = std::function<bool(int)>;
 Matrix halved_products(
     const FoldedEquation& link,
     const std::function<ResidualEquation(const FoldedEquation&, const UsedFolds&)>& residuals,
-    const std::function<Matrix(const Link&, const Link&)>& multiply);
+    const std::function<Matrix(const ResidualEquation&, const ResidualEquation&)>& multiply);
 
 }  // namespace msgranger
 

@@ -57,7 +57,7 @@ Matrix gains(Matrix values, const AverageStrength& average, const SubjectRows& r
 
 Evidence test_measures(const std::vector<Matrix>& measures, const SubjectTerm& term,
                        const TestPlan& plan, const MatrixView& signs, const Poll& poll) {
-  return outline(
+  return outline_alike(
       test_term(measures, term, signs, plan.over(measures[0].cols() / plan.tests()), poll));
 }
 

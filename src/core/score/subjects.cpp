@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 
 #include "core/linalg/dense.h"
 
@@ -73,6 +74,22 @@ void for_tests(const std::vector<Test>& tests, Values& values, Visit visit) {
   }
 }
 
+// Gives each test the mean quantiles of the tests at its time scale. No order of the resamples
+// changes those, so an exact test stays exact.
+Matrix mean_quantiles(Matrix masses, const std::vector<Test>& tests) {
+  std::map<Index, std::vector<Index>> scales;
+  for (Index i = 0; i < masses.cols(); ++i) {
+    std::sort(masses.col(i).data(), masses.col(i).data() + masses.rows());
+    scales[tests[i].scale].push_back(i);
+  }
+  for (const auto& [scale, members] : scales) {
+    Vector mean = Vector::Zero(masses.rows());
+    for (const Index i : members) mean += masses.col(i) / static_cast<double>(members.size());
+    for (const Index i : members) masses.col(i) = mean;
+  }
+  return masses;
+}
+
 }  // namespace
 
 Resampled test_mean(const MatrixView& values, const MatrixView& signs, bool positive,
@@ -135,6 +152,16 @@ Resampled test_term(const std::vector<Matrix>& measures, const SubjectTerm& term
     return (term.df + width) * square / (term.df * variance.max(0) + square + kTiny);
   });
   return resample(score, std::vector<Scheme>(measures.size(), weighted_units(signs)), poll);
+}
+
+Evidence outline_alike(const Resampled& resampled) {
+  Resampled pilot;
+  for (const Matrix& masses : resampled.masses) {
+    pilot.masses.push_back(mean_quantiles(masses, resampled.tests));
+  }
+  Evidence evidence = outline(resampled, pilot);
+  evidence.pilot = evidence.maxima;  // sorted masses no longer belong to one resample
+  return evidence;
 }
 
 }  // namespace msgranger

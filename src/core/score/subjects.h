@@ -8,7 +8,7 @@
 
 #include <vector>
 
-#include "core/resample/resampler.h"
+#include "core/resample/evidence.h"
 
 namespace msgranger {
 
@@ -39,6 +39,11 @@ struct SubjectTerm {
 // its own, so the test holds its level if the null is true of any of them.
 Resampled test_term(const std::vector<Matrix>& measures, const SubjectTerm& term,
                     const MatrixView& signs, const std::vector<Test>& tests, const Poll& poll);
+
+// As outline(), but all tests of one time scale are measured against their mean tail. An effect
+// stays in the flips of its own test, and among few subjects it would widen that tail so much that
+// no mass could stand out from the other tests' noise.
+Evidence outline_alike(const Resampled& resampled);
 
 }  // namespace msgranger
 
