@@ -11,13 +11,17 @@
 #' @noRd
 locate_effect <- function(views, cells, fit, seed, baseline = NULL) {
   search <- frequency_search(fit)
+  rate <- fit$epochs$sampling_rate
   place <- function(found) {
     # Under a cycle and a half, a box cannot tell its frequency from the next.
     resolved <- search$frequencies * (diff(found$times) + 1) >= 1.5
     used <- resolved | seq_along(resolved) >= min(max(which(seed$free)), length(resolved) - 2L)
-    boxes <- spectrum_boxes(found$times, search$hz[used])
+    boxes <- spectrum_boxes(found$times, search$hz[used], 0.25)
     spectrum <- box_effects(views, cells, fit, boxes, baseline)
-    bump <- fit_bump(spectrum, search$hz[used], seed$free[used], found$sign)
+    # Boxes that are narrower than their times resolve share their noise.
+    bins <- (boxes[, 4L] - boxes[, 3L]) / rate * (diff(found$times) + 1)
+    spectrum$error <- spectrum$error / sqrt(pmin(bins, 1))
+    bump <- fit_bump(spectrum, search$hz[used], rate, seed$free[used], found$sign)
     bump$shape <- replace(numeric(length(used)), used, bump$shape)
     # An effect that reaches the lowest frequency of these times may go on below it.
     lowest <- min(search$hz[used])
@@ -111,11 +115,14 @@ bump_step <- 1 / 16
 least_bump_gain <- 9
 
 #' The peak, of a resonance's shape, that fits the spectrum of an effect best
+#'
+#' In a sampled signal a resonance is symmetric in the log of `tan(pi * hz / rate)`. In octaves it
+#' falls faster above its peak than below, and a symmetric curve would put the peak too low.
 #' @param spectrum The result of `box_effects()` for `spectrum_boxes()` at `hz`.
 #' @param free,sign As in the seed of `locate_effect()`.
 #' @return A list: `hz` and `sign` as from `locate_effect()`, and the peak's `shape` at each `hz`.
 #' @noRd
-fit_bump <- function(spectrum, hz, free, sign) {
+fit_bump <- function(spectrum, hz, rate, free, sign) {
   octaves <- log2(hz)
   # A box holds as many independent samples as it is wide in Hz.
   weights <- hz * !is.na(spectrum$estimate)
@@ -123,16 +130,24 @@ fit_bump <- function(spectrum, hz, free, sign) {
   places <- seq(min(octaves), max(octaves) + 1e-9, bump_step)
   places <- places[free[round(4 * (places - octaves[1L])) + 1L]]
   peaks <- expand.grid(place = places, width = bump_widths)
-  shapes <- cbind(1, 1 / (1 + t(outer(peaks$place, octaves, `-`) / peaks$width)^2))
-  scores <- gaps_to_zero(colSums(weights * values * shapes) / sqrt(colSums(weights * shapes^2)))
+  angles <- pi * 2^peaks$place / rate
+  centres <- log2(tan(angles))
+  widths <- peaks$width * 2 * angles / sin(2 * angles)
+  shapes <- cbind(1, 1 / (1 + t(outer(centres, log2(tan(pi * hz / rate)), `-`) / widths)^2))
+  scores_by <- function(weights) {
+    gaps_to_zero(colSums(weights * values * shapes) / sqrt(colSums(weights * shapes^2)))
+  }
+  scores <- scores_by(weights)
   if (sign == 0) sign <- if (scores[which.max(abs(scores))] < 0) -1 else 1
   gains <- pmax(sign * scores, 0)^2
   best <- which.max(gains[-1L])
-  # Neighbouring boxes share half of their frequencies, so each counts half.
-  noise <- 2 * stats::median(weights * spectrum$error^2, na.rm = TRUE)
+  noise <- stats::median(weights * spectrum$error^2, na.rm = TRUE)
   if (all(free) && !isTRUE(gains[best + 1L] - gains[1L] > least_bump_gain * noise)) {
     return(list(hz = c(NA, range(hz)), sign = sign, shape = shapes[, 1L]))
   }
-  found <- 2^(peaks$place[best] + c(0, -1, 1) * peaks$width[best])
+  # A shoulder on one side draws the curve that way, so its top is fitted again for the peak.
+  within <- which(abs(centres - centres[best]) < widths[best])
+  top <- within[which.max(sign * scores_by(weights * shapes[, best + 1L]^2)[within + 1L])]
+  found <- atan(2^c(centres[top], centres[best] + c(-1, 1) * widths[best])) * rate / pi
   list(hz = pmin(pmax(found, min(hz)), max(hz)), sign = sign, shape = shapes[, best + 1L])
 }

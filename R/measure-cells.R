@@ -80,9 +80,11 @@ box_effects <- function(views, cells, fit, boxes, baseline = NULL) {
   combine_cells(cells, measure_boxes(views, cells, fit, boxes, baseline))
 }
 
-#' A box of half an octave around each of some frequencies, at some times
+#' A box of some octaves around each of some frequencies, at some times
 #' @noRd
-spectrum_boxes <- function(times, hz) cbind(times[1L], times[2L], hz / 2^0.25, hz * 2^0.25)
+spectrum_boxes <- function(times, hz, octaves = 0.5) {
+  cbind(times[1L], times[2L], hz / 2^(octaves / 2), hz * 2^(octaves / 2))
+}
 
 #' The weighted sum of the cells' strengths over time and Hz
 #' @return A list in the form of a result's `map`, for one link.
