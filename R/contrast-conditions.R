@@ -41,6 +41,11 @@
 #' This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
 #' error says so: such data cannot tell a change of coupling from one of power.
 #'
+#' With a formula, a matched set has a trial from every combination of the tested variables, where a
+#' covariate counts as its upper and its lower half. So name only the term of interest in `term`.
+#' Over a group, each subject's own trials are matched and fitted again, and each subject needs six
+#' sets. Trials cannot be matched between subjects, and so not for two groups or for a score.
+#'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
 #' @param condition Vector with a label for each trial; the default is the epochs' own. Trials
 #'   labelled `NA` are left out.
@@ -94,29 +99,20 @@ compare_conditions <- function(x, condition = x$condition, contrast = NULL, chan
     mode = mode, ..., regions = regions, pick_mode = TRUE, prepare = prepare
   )
   both <- keep_conditions(contrast, setup)
-  sources <- matched_sources(match_power, both$epochs, named_links(both$epochs, from, to))
   counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   smaller <- paste("condition", enumerate(contrast[which.min(counts)]))
   check_trial_count(keep_conditions(contrast[which.min(counts)], both), smaller)
-  matched <- if (length(sources) > 0L) {
-    prepared <- prepare_setup(both, fixed_factor(search$order, options$bands))
-    match_trials(prepared, both$epochs$condition == contrast[1L], sources)
-  }
-  if (!is.null(matched)) both <- keep_setup_trials(both, matched$trials)
+  design_of <- function(x) condition_design(factor(x$condition, rev(contrast)))
+  matched <- matched_setup(both, design_of(both$epochs), match_power, from, to, search, options)
+  both <- matched$setup
   counts <- tabulate(match(both$epochs$condition, contrast), 2L)
   caution <- caution_few_trials(min(counts), smaller)
 
-  table <- data.frame(condition = factor(both$epochs$condition, rev(contrast)))
-  design <- formula_design(stats::terms(~condition), table, "trial")
   sides <- paste0(encodeString(contrast, quote = "\""), " (", counts, " trials)")
-  clusters <- regress_trials(both, design, search, from, to, options, list(
+  clusters <- regress_trials(both, design_of(both$epochs), search, from, to, options, list(
     name = paste(sides, collapse = " minus "), facts = c(Matching = matched$note, Caution = caution)
   ))
   fit <- clusters$fit
-  if (is.null(matched)) {
-    power <- startsWith(clusters$facts, "the power of")
-    clusters$facts[power] <- paste0(clusters$facts[power], ". `match_power = TRUE` allows for that")
-  }
   replace_fields(
     with_calls(clusters, record),
     table = clusters$table[!names(clusters$table) %in% c("term", "contrast", "mean_strength")],

@@ -32,6 +32,7 @@
 #'
 #' @inheritSection compare_conditions Reading the result
 #' @inheritSection compare_conditions Where the test is not valid
+#' @inheritSection compare_conditions Matching in power
 #'
 #' @param x Epochs, from [as_epochs()] or [read_epochs()].
 #' @param formula Formula without a left side, such as `~ rt + condition`.
@@ -45,6 +46,8 @@
 #'   every ordered pair.
 #' @param mode String, as for [fit_bss()].
 #' @param ... Other arguments of [fit_bss()], such as `priors`, `noise` and `control`.
+#' @param match_power `TRUE` to test only trials that are matched in the power of every source in
+#'   `from`, or the names of the channels to match.
 #' @return An object of class `msgranger_clusters`, as from [compare_conditions()]. Its
 #'   [findings()] and its table of clusters have these columns.
 #'
@@ -79,7 +82,7 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
                              family = c("all", "direction"), bands = NULL,
                              time_scales = c(3, 10, 30),
                              mode = c("joint", "equation", "pairwise", "sparse"), ...,
-                             prepare = TRUE, regions = NULL) {
+                             prepare = TRUE, regions = NULL, match_power = FALSE) {
   record <- record_call("regress_coupling")
   check_epochs(x)
   if (missing(model) && length(order) == 1L) model <- "bss"
@@ -92,12 +95,37 @@ regress_coupling <- function(x, formula, channels = NULL, term = NULL, model = c
     x, channels,
     mode = mode, ..., regions = regions, pick_mode = TRUE, prepare = prepare
   )
-  design <- formula_design(terms, trial_table(setup$epochs), "trial", term)
+  design_of <- function(x) {
+    design <- formula_design(terms, trial_table(x), "trial", term)
+    check_cell_counts(design, seq_len(sum(design$kept)), "trial", c(6L, 4L))
+    check_collinear(design, "trial")
+    design
+  }
+  design <- design_of(setup$epochs)
   setup <- keep_setup_trials(setup, which(design$kept))
-  check_cell_counts(design, seq_len(trial_count(setup)), "trial", c(6L, 4L))
-  check_collinear(design, "trial")
+  matched <- matched_setup(setup, design, match_power, from, to, search, options)
+  if (trial_count(matched$setup) < trial_count(setup)) {
+    setup <- matched$setup
+    design <- replace_fields(design_of(setup$epochs), note = design$note)
+  }
   name <- paste0("dependence on ", describe_tested(design), " (", trial_count(setup), " trials)")
-  with_calls(regress_trials(setup, design, search, from, to, options, list(name = name)), record)
+  about <- list(name = name, facts = c(Matching = matched$note))
+  with_calls(regress_trials(setup, design, search, from, to, options, about), record)
+}
+
+#' The `setup` of the trials that are matched in power, and a `note`; or of all, if none are to be
+#' @param match_power,from,to As for `compare_conditions()`.
+#' @param design,search,options As for `regress_trials()`.
+#' @noRd
+matched_setup <- function(setup, design, match_power, from, to, search, options) {
+  sources <- matched_sources(match_power, setup$epochs, named_links(setup$epochs, from, to))
+  if (length(sources) == 0L) {
+    return(list(setup = setup))
+  }
+  check_trial_count(setup, paste("the test of", enumerate(design$tested)))
+  prepared <- prepare_setup(setup, fixed_factor(search$order, options$bands))
+  matched <- match_trials(prepared, design, sources)
+  list(setup = keep_setup_trials(setup, matched$trials), note = matched$note)
 }
 
 #' Check how a model is to be chosen
@@ -164,7 +192,7 @@ regress_trials <- function(setup, design, search, from, to, options, about) {
     weights <- t(term_contrasts(design, label)$steps %*% to_coefficients) / length(ranks)
     formula_term(comparison$rows, design, label, weights)
   })
-  clusters <- replace_fields(clusters, fit = drop_problem(fit))
+  clusters <- replace_fields(suggest_matching(clusters), fit = drop_problem(fit))
   with_findings(clusters, c(comparison, signed = FALSE), options)
 }
 

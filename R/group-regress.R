@@ -47,6 +47,7 @@ regress_subjects <- function(model, design, rows, power, facts, options) {
       f_test(crossprod(term$tested, left), residuals, term$df)
     })
   ))
+  if (all(vapply(rows$terms, `[[`, TRUE, "within"))) clusters <- suggest_matching(clusters)
   with_findings(clusters, subject_comparison(model, design, rows), options)
 }
 

@@ -60,16 +60,20 @@
 #' trials, so subjects with few trials do not get larger values.
 #'
 #' In a paired test, both conditions are measured at their average source power and noise, so a
-#' condition does not look more coupled just because its signals are larger overall. In two groups
-#' each subject has their own. There a stronger source or a quieter target does count as a stronger
-#' link, so compare the groups' power too. With a formula, all subjects are measured at the group's
-#' mean power and noise, unless you set `power`. That needs the same units in all recordings, and
-#' the result has a caution if the power of a source follows a tested term.
+#' condition does not look more coupled just because its signals are larger overall. Noise in the
+#' sensors, however, weakens a link more where the source is weaker. So the result has a caution if
+#' the source's power differs, and `match_power` allows for that. In two groups each subject has
+#' their own. There a stronger source or a quieter target does count as a stronger link, so compare
+#' the groups' power too. With a formula, all subjects are measured at the group's mean power and
+#' noise, unless you set `power`. That needs the same units in all recordings, and the result has a
+#' caution if the power of a source follows a tested term.
 #'
 #' When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
 #' burst of power in one condition would make a changing coupling look sharper there, and that would
 #' pass for a difference. Such a burst can still raise the error rate a little;
 #' `vignette("accuracy")` has the figures.
+#'
+#' @inheritSection compare_conditions Matching in power
 #'
 #' @section Different orders and channels:
 #' All fits must have the same kind of model, sampling rate and time axis, but their
@@ -116,7 +120,8 @@
 group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to = NULL,
                        n_permutations = 1000, cluster_level = 0.2, level = 0.05,
                        family = c("all", "direction"), bands = NULL, time_scales = c(3, 10, 30),
-                       formula = NULL, data = NULL, term = NULL, power = c("common", "own")) {
+                       formula = NULL, data = NULL, term = NULL, power = c("common", "own"),
+                       match_power = FALSE) {
   record <- record_call("group_test")
   sides <- side_names(substitute(fits), substitute(reference))
   options <- test_options(n_permutations, cluster_level, level, family, bands, time_scales)
@@ -128,19 +133,17 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     formula, c(reference = !is.null(reference), paired = check_flag(paired)),
     c(data = !is.null(data), term = !is.null(term), power = !missing(power))
   )
+  check_group_matching(match_power, paired || !is.null(formula))
   given <- group_lists(list(fits, reference), paired, from, to)
   subjects <- subject_fits(given$fits, "fits")
   if (!is.null(formula)) {
     power <- check_choice(power, c("common", "own"))
     data <- data %||% given$participants[[1L]]
-    design <- group_formula_design(formula, subjects, names(given$fits), data, term, given$failed)
-    rows <- design_rows(design)
-    used <- unique(design$fit)
-    return(with_group_size(2^(max(rows$subjects) - 1), max(rows$subjects), options, {
-      model <- common_model(subjects[used], from, to, options)
-      facts <- c(given$facts, group_checks(given$fits[used], design$subject[used]))
-      with_calls(regress_subjects(model, design, rows, power, facts, options), record)
-    }))
+    design_of <- function(fits) {
+      group_formula_design(formula, fits, names(given$fits), data, term, given$failed)
+    }
+    clusters <- regress_group(subjects, given, design_of, from, to, power, match_power, options)
+    return(with_calls(clusters, record))
   }
   lapply(given$participants, check_one_recording_each)
   others <- if (paired || !is.null(reference)) subject_fits(given$reference, "reference")
@@ -151,7 +154,29 @@ group_test <- function(fits, reference = NULL, paired = FALSE, from = NULL, to =
     model <- common_model(c(subjects, others[order]), from, to, options)
     facts <- c(given$facts, group_checks(c(given$fits, given$reference[order]), people))
     side <- rep(sides, c(length(subjects), length(others)))
+    if (paired) model <- matched_model(model, match_power, condition_design(side), people)
     with_calls(compare_subjects(model, design, people, in_order(side), facts, options), record)
+  })
+}
+
+#' Test a formula over a group
+#' @param subjects,given The results of `subject_fits()` and `group_lists()`.
+#' @param design_of Function that gives the `group_formula_design()` of such subjects.
+#' @noRd
+regress_group <- function(subjects, given, design_of, from, to, power, match_power, options) {
+  design <- design_of(subjects)
+  rows <- design_rows(design)
+  used <- unique(design$fit)
+  with_group_size(2^(max(rows$subjects) - 1), max(rows$subjects), options, {
+    model <- common_model(subjects[used], from, to, options)
+    numbered <- replace_fields(design, fit = match(design$fit, used))
+    model <- matched_model(model, match_power, numbered, design$subject[used])
+    if ("Matching" %in% names(model$facts)) {
+      design <- replace_fields(design_of(replace(subjects, used, model$fits)), note = design$note)
+      rows <- design_rows(design)
+    }
+    facts <- c(given$facts, group_checks(given$fits[used], design$subject[used]))
+    regress_subjects(model, design, rows, power, facts, options)
   })
 }
 
@@ -171,6 +196,7 @@ compare_subjects <- function(model, design, people, side, facts, options) {
     resample = function(runner) core_group_test(strengths, design, plan, runner),
     facts = c(model$facts, facts), effects = lapply(strengths, crossprod, design$weights)
   ))
+  if (paired) clusters <- caution_paired_power(clusters, model$fits)
   comparison <- new_comparison(model$fits, people, model$links)
   term <- side_term(comparison$rows, side[comparison$rows$fit])
   if (design$positive) colnames(term$weights) <- "mean"

@@ -1,5 +1,5 @@
 # Error and power of compare_conditions(), baseline_test() and group_test(), and two real analyses.
-# Run `Rscript bench/contrasts.R` with MSGRANGER_DATA set. It takes about an hour of one core.
+# Run `Rscript bench/contrasts.R` with MSGRANGER_DATA set. It takes about 40 minutes of one core.
 
 source(file.path("bench", "common.R"))
 source(file.path("tests", "testthat", "helper-contrasts.R"))
@@ -31,7 +31,6 @@ random_split <- function(x, counts, samples = seq_len(dim(x)[1L])) {
   as_epochs(as.array(x), frequency(x), time(x)[1L], channel_names = c("y", "x"), condition = labels)
 }
 rat_split <- function(counts, samples) random_split(sample(rats, 1L)[[1L]], counts, samples)
-rat_subject <- function(count) fit_msbss(rat_split(count, 181:280), c(1, 1))
 
 # Makes the second condition unlike the first in all but its coefficients.
 disguise <- function(x) {
@@ -99,46 +98,24 @@ baseline_nulls <- list(
   }
 )
 
+# The ordinary nulls of groups are in groups.R. These are the ones that come nearest to failing.
 group_nulls <- list(
-  "one group of 8 subjects of 6 to 20 trials and two orders; no coupling" = function() {
-    group(c(
-      subjects(c(6, 6, 10, 10, 20, 20), 0, y_sd = swelling(1, 2)),
-      subjects(c(8, 12), 0, order = c(1, 0, 1))
-    ))
-  },
   "one group of 8 subjects; a huge burst in one" = function() {
     group(subjects(rep(c(8, 16), 4), c(2, rep(0, 7))))
-  },
-  "one group of 8 pairs of channels of two rats" = function() {
-    group(lapply(rep(c(10, 20), 4), function(n) fit_msbss(null_pair(rats, n, 181:280), c(1, 1))))
-  },
-  "paired; 8 subjects; equal burst; 8 trials against 24 with twice the noise" = function() {
-    own <- gains(8, 0.3)
-    first <- subjects(8, own, swelling(1, 1))
-    group(first, subjects(24, own, swelling(1, 1), y_sd = 2), paired = TRUE)
   },
   "paired; 8 subjects; equal burst; the noise doubles with it in one condition" = function() {
     equal_bursts(TRUE, y_sd = swelling(1, 1))
   },
-  "paired; 8 subjects; equal burst; the source doubles with it in one condition" = function() {
-    equal_bursts(TRUE, x_sd = swelling(1, 1))
-  },
   "paired; 8 subjects; equal burst; the source grows fivefold in one condition" = function() {
     equal_bursts(TRUE, x_sd = swelling(1, 4))
   },
-  "paired; 8 pairs of a rat's channels, random split; 10 and 24 trials" = function() {
-    splits <- replicate(8, rat_split(c(10, 24), 181:280), simplify = FALSE)
-    fits <- function(trials) lapply(splits, function(x) fit_msbss(x[, , trials], c(1, 1)))
-    group(fits(1:10), fits(11:34), paired = TRUE)
-  },
-  "two groups; equal burst; 5 subjects of 8 trials and 9 of 24" = function() {
-    group(subjects(8, gains(5, 0.3), swelling(1, 1)), subjects(24, gains(9, 0.3), swelling(1, 1)))
+  "paired; 8 subjects; named bands; equal constant; doubled source in one condition" = function() {
+    own <- gains(8, 0.6)
+    fits <- function(size) subjects(10, own, swelling(1, 0), x_sd = size)
+    group(fits(2), fits(1), paired = TRUE, bands = list(c(8, 13), c(15, 25)))
   },
   "two groups of 8; equal burst; the noise doubles with it in one group" = function() {
     equal_bursts(FALSE, y_sd = swelling(1, 1))
-  },
-  "two groups; pairs of a rat's channels; 5 of 10 trials and 9 of 30" = function() {
-    group(lapply(rep(10, 5), rat_subject), lapply(rep(30, 9), rat_subject))
   }
 )
 
@@ -181,8 +158,6 @@ finds_burst <- function(clusters) {
 
 study <- function(test, cells, runs, hit = function(clusters) smallest_p(clusters) <= 0.05) {
   rows <- Map(function(design, one_run) {
-    # This null is the one that comes nearest to failing.
-    if (grepl("doubles with it in one group", design, fixed = TRUE)) runs <- 2 * runs
     hits <- run_cell(paste("contrasts", test, design), runs, function() hit(one_run()))
     cbind(test, design, rate_row(hits))
   }, names(cells), cells)
@@ -191,7 +166,7 @@ study <- function(test, cells, runs, hit = function(clusters) smallest_p(cluster
 
 write_result(rbind(
   study("conditions", conditions_nulls, 500), study("baseline", baseline_nulls, 500),
-  study("group", group_nulls, 500), study("conditions, outside its limits", known_failures, 100)
+  study("group", group_nulls, 200), study("conditions, outside its limits", known_failures, 100)
 ), "contrasts-error")
 write_result(study("power", planted, 200, finds_burst)[-1L], "contrasts-power")
 

@@ -256,7 +256,7 @@ costs <- function() {
 }
 
 if (asked("trials")) write_result(study("trials", trial_nulls, 500), "designs-error-trials")
-if (asked("subjects")) write_result(study("subjects", subject_nulls, 500), "designs-error-subjects")
+if (asked("subjects")) write_result(study("subjects", subject_nulls, 100), "designs-error-subjects")
 if (asked("power")) {
   write_result(rbind(
     study("power, trials", planted_trials, 200), study("power, subjects", planted_subjects, 100)

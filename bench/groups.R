@@ -1,7 +1,7 @@
 # Groups of scenes and of real recordings: false findings, the places of true ones, the intervals of
 # coupling(), subjects with few trials, and matching in power.
 # Run `Rscript bench/groups.R` with MSGRANGER_DATA set, or name parts, as in `... false coverage`.
-# It takes about 15 minutes of one core. To keep that short, groups are drawn from pools of fits.
+# It takes about 20 minutes of one core. To keep that short, groups are drawn from pools of fits.
 
 source(file.path("bench", "common.R"))
 for (helper in c("ordinary", "rhythms", "scenes", "group-scenes", "contrasts")) {
@@ -34,9 +34,9 @@ by_score <- function(fits, score) {
 any_row <- function(result) nrow(findings(result)) > 0L
 
 rates <- function(name, cells, runs) {
-  do.call(rbind, Map(function(design, one_run) {
+  do.call(rbind, Map(function(design, one_run, runs) {
     cbind(design, rate_row(run_cell(paste("groups", name, design), runs, one_run)[, 1L]))
-  }, names(cells), cells))
+  }, names(cells), cells, runs))
 }
 
 # Each subject has two recordings with the same coupling, of different numbers of trials.
@@ -66,7 +66,7 @@ real_split <- function(recordings, first, counts) {
   })
 }
 
-real_pools <- function(seed, make) {
+real_pools <- function(seed, make, size = 50L) {
   muse <- read_recordings("^muse")[[1L]]
   person <- readRDS(file.path(Sys.getenv("MSGRANGER_DATA"), "recordings", "muse_n170.rds"))$subject
   people <- Filter(function(own) length(own) > 100L, split(seq_along(person), person))
@@ -75,7 +75,7 @@ real_pools <- function(seed, make) {
     list(lapply(people, function(own) muse[, , own]), 0L)
   )
   pools <- Map(function(set, i) {
-    pool(seed + i, 50L, function() lapply(make(set[[1L]], set[[2L]]), repaired_fit, c(1L, 1L, 1L)))
+    pool(seed + i, size, function() lapply(make(set[[1L]], set[[2L]]), repaired_fit, c(1L, 1L, 1L)))
   }, sets, seq_along(sets))
   function(count) sample(one_of(pools)(), count)
 }
@@ -93,18 +93,21 @@ false_findings <- function() {
     halves[[1L]]$data[, "x", ] <- halves[[2L]]$data[, "x", ]
     halves[1L]
   })
-  halved <- real_pools(20L, function(recordings, first) real_split(recordings, first, c(12, 20)))
+  # Pairs use all of their level, and groups from a small pool share its luck. So they get the most.
+  halved <- real_pools(20L, function(recordings, first) {
+    real_split(recordings, first, c(12, 20))
+  }, 200L)
   write_result(rates("false", c(
     list("scenes; one group of 10" = function() any_row(group(side(unlinked(10), 1)))),
     difference_nulls("scenes", linked),
     list("real; one group of 10" = function() any_row(group(side(apart(10), 1)))),
     difference_nulls("real", halved)
-  ), 300), "groups-false")
+  ), c(200, 400, 200, 200, 200, 1000, 200, 200)), "groups-false")
 }
 
 # A run is an experiment of its own, with 20 subjects. Their link varies in strength by 30%.
 places <- function() {
-  runs <- run_cell("groups places", 30, function() {
+  runs <- run_cell("groups places", 80, function() {
     setting <- group_setting()
     nats <- log_draw(0.2, 1)
     steady <- one_of(c(0, 0.05))
@@ -113,28 +116,32 @@ places <- function() {
     })
     judge <- function(result, used) {
       errors <- misplacement(findings(result), setting, lapply(made[used], attr, "profile"))
-      found <- !is.na(errors[["start"]])
-      c(found, if (found) isTRUE(all(abs(errors) <= c(0.25, 0.05, 0.05))) else NA)
+      near <- (abs(errors) <= c(0.25, 0.05, 0.05)) %in% TRUE
+      c(!is.na(errors[["start"]]), !is.na(errors[["octaves"]]), near[1L], all(near[-1L]), all(near))
     }
     with <- lapply(side(made[1:10], 1), repaired_fit)
     without <- lapply(side(made, 2), repaired_fit)
+    people <- data.frame(subject = 1:20, score = rep(1:0, each = 10) + stats::rnorm(20, 0, 0.2))
+    scored <- function(power) {
+      fits <- stats::setNames(c(with, without[11:20]), 1:20)
+      group(fits, ~score, from = "x", data = people, power = power)
+    }
     c(
       judge(group(with, without[1:10], TRUE, "x"), 1:10),
       judge(group(with, without[11:20], from = "x"), 1:10),
-      judge(group(c(stats::setNames(with, 1:10), stats::setNames(without[11:20], 11:20)), ~score,
-                  from = "x", data = data.frame(subject = 1:20, score = rep(1:0, each = 10) +
-                                                  stats::rnorm(20, 0, 0.2))), 1:10),
+      judge(scored("common"), 1:10), judge(scored("own"), 1:10),
       judge(compare_conditions(
         two_conditions(made[[1L]][[1L]], made[[1L]][[2L]]),
         from = "x", order = c(2, 2, 1, 1), n_permutations = 200
       ), 1L)
     )
   })
-  designs <- c("10 pairs", "two groups of 10", "a covariate of 20 subjects", "one recording")
-  write_result(do.call(rbind, lapply(seq_along(designs), function(i) {
-    placed <- stats::na.omit(runs[, 2L * i])
-    cbind(design = designs[i], experiments = nrow(runs), rate_row(placed > 0))
-  })), "groups-places")
+  counts <- matrix(colSums(runs), ncol = 5L, byrow = TRUE)
+  colnames(counts) <- c("found", "peak_given", "peak_placed", "times_placed", "placed")
+  write_result(data.frame(design = c(
+    "10 pairs", "two groups of 10", "a covariate of 20 subjects", "the same at their own power",
+    "one recording"
+  ), experiments = nrow(runs), counts), "groups-places")
 }
 
 # In known_strength() the truth is log(1 + gain^2) everywhere, and nothing runs back. Subjects'
@@ -206,19 +213,36 @@ few_trials <- function() {
   ), 200), "groups-few")
 }
 
+# Each design makes its data, and gives its test as a function of `match_power`.
 matching <- function() {
+  one <- function(test, x, ...) {
+    force(x)
+    function(match) test(x, ..., from = "x", order = 3, n_permutations = 200, match_power = match)
+  }
+  conditions <- function(spread, gains) one(compare_conditions, noisy_source(spread, 2, gains))
+  covariate <- function(slope) one(regress_coupling, noisy_covariate(0.5, 1.4, slope), ~score)
+  pairs <- function(spread, coupling) {
+    subjects <- lapply(1:8, function(i) noisy_source(spread, 1.5, coupling, 30))
+    fits <- lapply(c("a", "b"), function(label) {
+      lapply(subjects, function(x) fit_bss(x[, , x$condition == label], 3))
+    })
+    function(match) group(fits[[1L]], fits[[2L]], TRUE, "x", match_power = match)
+  }
+  equal <- c(0.3, 0.3)
   cells <- list(
-    "equal coupling; the source doubles, alike in all trials" = function() noisy_source(0, 2),
-    "equal coupling; the source doubles, and varies over trials" = function() noisy_source(0.5, 2),
-    "coupling 0.45 and 0.3; doubles, varies" = function() noisy_source(0.5, 2, c(0.45, 0.3))
+    "two conditions; equal coupling; power alike in all trials" = function() conditions(0, equal),
+    "two conditions; equal coupling" = function() conditions(0.5, equal),
+    "two conditions; coupling 0.45 and 0.3" = function() conditions(0.5, c(0.45, 0.3)),
+    "a covariate; equal coupling" = function() covariate(0),
+    "a covariate; coupling falls by 0.07 a unit" = function() covariate(-0.07),
+    "8 pairs; equal coupling" = function() pairs(0.5, equal),
+    "8 pairs; coupling 0.36 and 0.3" = function() pairs(0.5, c(0.36, 0.3))
   )
   write_result(do.call(rbind, Map(function(design, make) {
     runs <- run_cell(paste("groups matching", design), 40, function() {
-      x <- make()
-      test <- function(...) {
-        any_row(compare_conditions(x, from = "x", order = 3, n_permutations = 200, ...))
-      }
-      c(test(), tryCatch(test(match_power = TRUE), msgranger_error_unmatched = function(e) NA))
+      test <- make()
+      differs <- function(match) smallest_p(test(match)) <= 0.05
+      c(differs(FALSE), tryCatch(differs(TRUE), msgranger_error_unmatched = function(e) NA))
     })
     data.frame(
       design, runs = nrow(runs), found_unmatched = sum(runs[, 1L]),

@@ -70,3 +70,13 @@ noisy_source <- function(spread, ratio = 1.4, coupling = c(0.3, 0.3), trials = 6
   y <- ar_noise(100, 2 * trials, 0.5) + each(rep(coupling, each = trials)) * delayed(x, 1)
   from_series(x = x + stats::rnorm(length(x)), y = y, condition = rep(c("a", "b"), each = trials))
 }
+
+# The same over a covariate: for each of its units the source's size is `ratio` times as large, and
+# the coupling grows by `slope`.
+noisy_covariate <- function(spread, ratio = 1.4, slope = 0, trials = 120) {
+  each <- function(values) rep(values, each = 100)
+  score <- stats::rnorm(trials)
+  x <- ar_noise(100, trials, 0.6) * each(ratio^score * stats::rlnorm(trials, 0, spread))
+  y <- ar_noise(100, trials, 0.5) + each(0.3 + slope * score) * delayed(x, 1)
+  as_epochs(from_series(x = x + stats::rnorm(length(x)), y = y), metadata = data.frame(score))
+}

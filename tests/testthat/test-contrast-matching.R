@@ -21,3 +21,24 @@ test_that("trials that overlap in power only by chance cannot be matched", {
   equal <- matched_test(noisy_source(0, 1, trials = 12), match_power = TRUE)
   expect_match(equal$facts[["Matching"]], "all trials are kept")
 })
+
+test_that("matching removes a false slope on a covariate, and a false effect of three levels", {
+  set.seed(3)
+  x <- noisy_covariate(0.5)
+  test <- function(formula, ...) {
+    regress_coupling(x, formula, from = "x", order = 3, n_permutations = 100, ...)
+  }
+  power <- function(x) log(colMeans(x$data[, "x", ]^2))
+  expect_output(print(test(~score)), "grows with score.*match_power")
+  result <- test(~score, match_power = TRUE)
+  expect_identical(nrow(findings(result)), 0L)
+  kept <- x[, , trial_numbers(result$fit)]
+  expect_gt(stats::cor(power(x), x$metadata$score), 0.4)
+  expect_lt(abs(stats::cor(power(kept), kept$metadata$score)), 0.1)
+
+  result <- test(~ cut(score, c(-9, -0.4, 0.4, 9)), match_power = TRUE)
+  expect_match(result$facts[["Matching"]], "sets of the 120 trials")
+  kept <- x[, , trial_numbers(result$fit)]
+  means <- tapply(power(kept), cut(kept$metadata$score, c(-9, -0.4, 0.4, 9)), mean)
+  expect_lt(diff(range(means)), 0.15)
+})
