@@ -166,7 +166,7 @@ study <- function(test, cells, runs, hit = function(clusters) smallest_p(cluster
 
 write_result(rbind(
   study("conditions", conditions_nulls, 500), study("baseline", baseline_nulls, 500),
-  study("group", group_nulls, 200), study("conditions, outside its limits", known_failures, 100)
+  study("group", group_nulls, 150), study("conditions, outside its limits", known_failures, 100)
 ), "contrasts-error")
 write_result(study("power", planted, 200, finds_burst)[-1L], "contrasts-power")
 

@@ -102,7 +102,7 @@ false_findings <- function() {
     difference_nulls("scenes", linked),
     list("real; one group of 10" = function() any_row(group(side(apart(10), 1)))),
     difference_nulls("real", halved)
-  ), c(200, 400, 200, 200, 200, 1000, 200, 200)), "groups-false")
+  ), c(200, 400, 200, 200, 200, 600, 200, 200)), "groups-false")
 }
 
 # A run is an experiment of its own, with 20 subjects. Their link varies in strength by 30%.
