@@ -149,3 +149,21 @@ test_that("times at which a subject has no data are not tested", {
   for (i in seq_along(late)) late[[i]]$epochs$data[41:80, , ] <- long[[i]]$epochs$data[80:41, , ]
   expect_equal(group_test(short, late, TRUE)$statistic, results[[2L]]$statistic, tolerance = 1e-6)
 })
+
+test_that("bands that share a tail are ranked by their masses, and flips stay exact", {
+  set.seed(1)
+  design <- group_design(6L, 6L, TRUE, 100L)
+  plan <- list(bands = cbind(start = 1:3, size = 1L), thresholds = rep(2, 3), time_scales = 3)
+  values <- matrix(stats::rnorm(6 * 90), 6) + outer(stats::rnorm(6), rep(c(2, 0), c(30, 60)))
+  evidence <- function(values) {
+    with_runner("", 1L, 1L, function(runner) core_group_test(list(values), design, plan, runner))
+  }
+  found <- evidence(values)[[1L]]
+  expect_gt(length(unique(found$clusters[, "band"])), 1L)
+  expect_false(is.unsorted(rev(round(found$clusters[, "mass"], 8))))
+  # Each of the 32 flips, taken as the data, must have a rank of its own.
+  p_values <- apply(design$signs, 1L, function(signs) {
+    min(adjust_clusters(list(pool_evidence(evidence(signs * values))))[[1L]]$p_value)
+  })
+  expect_equal(sort(p_values), 1:32 / 32)
+})
