@@ -122,6 +122,11 @@ then paired with one of the other condition in which the source has the same pow
 at which the conditions differ in it. Trials without a partner are left out, which costs power.
 This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
 error says so: such data cannot tell a change of coupling from one of power.
+
+With a formula, a matched set has a trial from every combination of the tested variables, where a
+covariate counts as its upper and its lower half. So name only the term of interest in \code{term}.
+Over a group, each subject's own trials are matched and fitted again, and each subject needs six
+sets. Trials cannot be matched between subjects, and so not for two groups or for a score.
 }
 
 \examples{

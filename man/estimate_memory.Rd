@@ -2,7 +2,7 @@
 % Please edit documentation in R/fit-memory.R
 \name{estimate_memory}
 \alias{estimate_memory}
-\title{Estimate the memory that a fit needs}
+\title{Estimate the memory that an analysis needs}
 \usage{
 estimate_memory(x, order, ...)
 }
@@ -17,12 +17,15 @@ estimate_memory(x, order, ...)
 A number: the peak memory in GB, beyond what R and \code{x} take already.
 }
 \description{
-Will an analysis fit into your computer's memory? This function tells you without running it.
-Every fit and search makes the same estimate first, and is refused if it is above the
-\code{memory_limit} of \code{\link[=vb_control]{vb_control()}}. If it is too high, take fewer channels, shorter trials or a
-lower order, or change the \code{mode}.
+Will an analysis fit into your computer's memory? This function tells you without running it. The
+estimate covers the whole of \code{\link[=msgranger]{msgranger()}} at that order, with the tests of all links and the
+result. For more than four channels give \code{mode = "sparse"}, which \code{\link[=msgranger]{msgranger()}} chooses there.
 }
 \details{
+Every fit and search estimates its own share first, and is refused if that is above the
+\code{memory_limit} of \code{\link[=vb_control]{vb_control()}}. If it is too high, take fewer channels, shorter trials or a
+lower order, or change the \code{mode}.
+
 The number of channels matters most. With \eqn{d} channels of \eqn{P} terms each, the joint model
 keeps a symmetric matrix of side \eqn{d^2 P} for every sample while it works. The other modes
 keep matrices of side \eqn{d P} (\code{"equation"}) or \eqn{4 P} (\code{"pairwise"}) for each thread.

@@ -79,8 +79,10 @@ and is marked \code{indirect}. So is every lead of a pairwise fit of more than t
 \section{What is tested, and what is estimated}{
 
 The p-values are corrected together, so \code{level} is the chance of any false row, also beside true
-ones. Each comes from a cluster at its row's own times and frequencies. \code{begun_by} is a tested
-claim too. A row is \code{undecided} if it, or its verdict, is so near the level that another seed
+ones. It also bounds the chance of any false lead: one that shares its row with a significant
+prediction adds no row, and is corrected for the other leads alone. Each p-value comes from a
+cluster at its row's own times and frequencies. \code{begun_by} is a tested claim too.
+A row is \code{undecided} if it, or its verdict, is so near the level that another seed
 could change it; more permutations may settle it.
 
 The times, frequencies, delay and strength are estimates, which are rough for an effect that is

@@ -19,7 +19,8 @@ group_test(
   formula = NULL,
   data = NULL,
   term = NULL,
-  power = c("common", "own")
+  power = c("common", "own"),
+  match_power = FALSE
 )
 }
 \arguments{
@@ -47,6 +48,9 @@ adjusted for, and the correction leaves them out. The default is all. Choose bef
 \item{power}{String: with a formula, whether strength is measured at the source power and noise
 that are \code{"common"} to the group, or at each subject's \code{"own"}. Choose \code{"own"} if the channels'
 gains differ between subjects; a stronger source then counts as a stronger link.}
+
+\item{match_power}{\code{TRUE} to test only trials that are matched in the power of every source in
+\code{from}, or the names of the channels to match.}
 }
 \value{
 An object of class \code{msgranger_clusters}, which prints its \code{\link[=findings]{findings()}}. Their \code{effect} is
@@ -125,11 +129,13 @@ does not depend on the channels' units. It is estimated from the product of two 
 trials, so subjects with few trials do not get larger values.
 
 In a paired test, both conditions are measured at their average source power and noise, so a
-condition does not look more coupled just because its signals are larger overall. In two groups
-each subject has their own. There a stronger source or a quieter target does count as a stronger
-link, so compare the groups' power too. With a formula, all subjects are measured at the group's
-mean power and noise, unless you set \code{power}. That needs the same units in all recordings, and
-the result has a caution if the power of a source follows a tested term.
+condition does not look more coupled just because its signals are larger overall. Noise in the
+sensors, however, weakens a link more where the source is weaker. So the result has a caution if
+the source's power differs, and \code{match_power} allows for that. In two groups each subject has
+their own. There a stronger source or a quieter target does count as a stronger link, so compare
+the groups' power too. With a formula, all subjects are measured at the group's mean power and
+noise, unless you set \code{power}. That needs the same units in all recordings, and the result has a
+caution if the power of a source follows a tested term.
 
 When it tests a difference, the function smooths all fits over time in the same way. Otherwise a
 burst of power in one condition would make a changing coupling look sharper there, and that would
@@ -146,6 +152,20 @@ contains them all, and the result says so. A band that no subject has is not tes
 
 The channels may differ too. The links among those that all subjects have are tested, each given
 the subject's own other channels, and a note says who lacks which.
+}
+
+\section{Matching in power}{
+
+If the source is stronger in one condition, give \code{from} and \code{match_power = TRUE}. Each trial is
+then paired with one of the other condition in which the source has the same power, at the times
+at which the conditions differ in it. Trials without a partner are left out, which costs power.
+This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
+error says so: such data cannot tell a change of coupling from one of power.
+
+With a formula, a matched set has a trial from every combination of the tested variables, where a
+covariate counts as its upper and its lower half. So name only the term of interest in \code{term}.
+Over a group, each subject's own trials are matched and fitted again, and each subject needs six
+sets. Trials cannot be matched between subjects, and so not for two groups or for a score.
 }
 
 \examples{

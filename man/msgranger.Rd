@@ -160,7 +160,7 @@ rate, over at most nine octaves. Each is tested on time scales from two of its c
 whole trial, and at delays up to \code{max_delay}, whatever the order. \code{\link[=cluster_test]{cluster_test()}} runs too, on
 the same permutations, since it is the more sensitive to weak coupling at no particular
 frequency. So does \code{\link[=lead_test]{lead_test()}}. The p-values of the findings are corrected for all of this
-together.
+together, but a lead behind a significant prediction only for the other leads.
 
 If you name \code{bands}, only their frequencies are tested, which gives them more power. A finding
 still has the peak and the edges of the effect itself, which may lie outside them.

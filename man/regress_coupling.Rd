@@ -24,7 +24,8 @@ regress_coupling(
   mode = c("joint", "equation", "pairwise", "sparse"),
   ...,
   prepare = TRUE,
-  regions = NULL
+  regions = NULL,
+  match_power = FALSE
 )
 }
 \arguments{
@@ -61,6 +62,9 @@ on. \link{msgranger_preparation} names them, and \code{\link[=repairs]{repairs()
 \code{list(A = c("a1", "a2"), B = "b1")}. Links, \code{from} and \code{to} then refer to these regions. Use it
 when several contacts record one source, since they would hide each other's links.
 \code{vignette("many-channels")} says how a region is analysed.}
+
+\item{match_power}{\code{TRUE} to test only trials that are matched in the power of every source in
+\code{from}, or the names of the channels to match.}
 }
 \value{
 An object of class \code{msgranger_clusters}, as from \code{\link[=compare_conditions]{compare_conditions()}}. Its
@@ -136,6 +140,20 @@ a change of power can pass for one of coupling. The result has a caution if the 
 follows what is tested. Trials must be independent, so conditions that were recorded in separate
 blocks also differ by any drift. The conclusion holds for this recording; for a population, use
 \code{\link[=group_test]{group_test()}}.
+}
+
+\section{Matching in power}{
+
+If the source is stronger in one condition, give \code{from} and \code{match_power = TRUE}. Each trial is
+then paired with one of the other condition in which the source has the same power, at the times
+at which the conditions differ in it. Trials without a partner are left out, which costs power.
+This works only if the power truly varies over trials. If fewer than ten pairs can be made, an
+error says so: such data cannot tell a change of coupling from one of power.
+
+With a formula, a matched set has a trial from every combination of the tested variables, where a
+covariate counts as its upper and its lower half. So name only the term of interest in \code{term}.
+Over a group, each subject's own trials are matched and fitted again, and each subject needs six
+sets. Trials cannot be matched between subjects, and so not for two groups or for a score.
 }
 
 \examples{

@@ -44,7 +44,8 @@ lags take at most a sixth of a trial.}
 }
 \value{
 An object of class \code{msgranger_selection}, with \verb{$order}, \verb{$fit} (the best candidate, on
-the shared samples and with the priors that you gave) and \verb{$candidates},
+the shared samples and with the priors that you gave; after a fast search of three channels or
+more, the usual fit of that order) and \verb{$candidates},
 which \code{as.data.frame()} also gives: the \code{step}, the
 order \code{tried} in it, the whole \code{order}, \code{free_energy}, \code{converged}, and whether it was \code{chosen}
 in its step. A candidate that was dropped has not converged, and its free energy is too low.

@@ -45,8 +45,10 @@ paper's variational Bayes EM. It stops when a step changes the free energy by le
 \code{tolerance} times its size, which is often well short of the best fit. \code{vignette("method")}
 describes both.
 
-Work that lasts more than two seconds shows its progress in an interactive session, but not under
-knitr. Set \code{options(msgranger.progress = TRUE)} or \code{FALSE} to override that.
+Work that lasts more than two seconds shows its progress in an interactive session. In a script,
+work that lasts more than a minute, such as a study, says how far it is once a minute. Under knitr
+nothing is shown. Set \code{options(msgranger.progress = TRUE)} for the first kind anywhere, or \code{FALSE}
+for none.
 }
 \section{Long recordings}{
 
@@ -56,7 +58,7 @@ A recording of minutes has too many samples for each to have its own coefficient
 fewer than 250. \code{\link[=fit_bss]{fit_bss()}}, \code{\link[=fit_msbss]{fit_msbss()}} and \code{\link[=select_order]{select_order()}} do the same only if they would
 otherwise exceed the \code{memory_limit}. The fit's times are then the centres of the blocks, and the
 \code{time_scales} of a test count blocks. The search for the order takes at most 300 blocks.
-A sparse model of more than eight channels gets 100 blocks from 1,000 samples on.
+One trial, or a sparse model of more than eight channels, gets 100 blocks from 1,000 samples on.
 No sample is averaged away, so all frequencies remain.
 }
 
