@@ -55,7 +55,7 @@ search_blocks <- function(setup) {
 #' The samples that share their coefficients in the candidates of a fast search
 #'
 #' A pass costs the cube of the coefficients for each time, which rules once there are three
-#' channels. An order does not depend on such detail in time.
+#' channels. Blocks can move an order by a term or two, so a pair, which gains little, has none.
 #' @noRd
 candidate_block <- function(setup) {
   size <- dim(setup$epochs$data)
