@@ -45,7 +45,9 @@ check_lint <- function() {
     lints <- as.data.frame(lintr::lint(file))
     sprintf("%s:%d: [%s] %s", file, lints$line_number, lints$linter, lints$message)
   }
-  found <- unlist(in_parallel(files, describe))
+  # A new process spends seconds on its first file, so each takes many.
+  batches <- split(files, seq_along(files) %% (4L * job_count()))
+  found <- sort(unlist(in_parallel(batches, function(batch) lapply(batch, describe))))
   writeLines(found)
   if (length(found) > 0L) fail(length(found), " lints in ", length(files), " files.")
 }

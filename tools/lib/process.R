@@ -62,6 +62,6 @@ in_parallel <- function(x, f) {
   cores <- if (.Platform$OS.type == "unix") job_count() else 1L
   results <- parallel::mclapply(x, f, mc.cores = cores, mc.preschedule = FALSE)
   broken <- vapply(results, function(value) is.null(value) || inherits(value, "try-error"), NA)
-  if (any(broken)) fail("could not check ", x[broken][1L], ". ", results[broken][[1L]])
+  if (any(broken)) fail("could not check ", toString(x[broken][[1L]]), ". ", results[broken][[1L]])
   results
 }
