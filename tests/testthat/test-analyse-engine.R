@@ -71,19 +71,16 @@ test_that("named bands choose the frequencies, and each gets at least one", {
   expect_identical(frequencies_in_bands(hz, rbind(c(NA, NA), c(8, 12))), seq_along(hz))
 })
 
-test_that("with very many links, only those that the test of bands finds are placed in Hz", {
+test_that("with very many links, all are tested in Hz, and those with a cluster get a map", {
   withr::local_seed(1)
   network <- random_network(17, trials = 12, n = 64, size = 0.4)
   result <- msgranger(network$epochs, order = 4, n_permutations = 100, reversal = FALSE)
-  banded <- found_links(result$clusters$table, network$links)
-  placed <- found_links(findings(result), network$links)
-  expect_gt(sum(placed & network$links), 10)
-  expect_false(any(placed & !banded))
+  expect_gt(sum(found_links(findings(result), network$links) & network$links), 10)
   expect_lt(dim(result$map$strength)[3L], 17 * 16 / 4)
-  expect_match(describe_search(result), "delays up to 31 ms")
+  expect_match(describe_search(result), "^272 directions .* delays up to 102 ms")
   one <- findings(result)[1, ]
   expect_gt(max(plot(result, from = one$from, to = one$to)$data$strength), 0.05)
-  expect_identical(sum(plot(result)$data$share > 0), sum(placed))
+  expect_identical(sum(plot(result)$data$share > 0), nrow(unique(findings(result)[1:2])))
   expect_s3_class(ggplot2::ggplotGrob(plot(result, from = "c17", to = "c01")), "gtable")
 })
 
@@ -103,7 +100,8 @@ test_that("resampling goes on near the level, up to the cap, unless the user gav
   expect_true(p_value > 0.001 && p_value < 0.4)
   near <- analyse(level = p_value)
   expect_equal(near$effects$resamples, 1e4)
-  expect_true(any(findings(near, level = 1.1 * p_value)$undecided))
+  reached <- min(findings(near, level = 0.5)$p_value, na.rm = TRUE)
+  expect_true(any(findings(near, level = 1.1 * reached)$undecided))
   expect_identical(near$clusters$n_permutations, 1000L)
   expect_equal(analyse(level = p_value, n_permutations = 1000)$effects$resamples, 1000)
   expect_equal(analyse(level = p_value, max_permutations = 2000)$effects$resamples, 2000)

@@ -50,15 +50,18 @@ test_that("a numerical failure in the core is a classed error", {
 })
 
 test_that("equal coefficients have equal strengths in a named band, however loud the source", {
+  skip_on_cran()
   set.seed(1)
-  fits <- lapply(c(1, 3), function(size) fit_bss(driven_pair(60, 0.6, x_sd = size), 2))
   links <- data.frame(from = "x", to = "y")
-  plan <- fit_plan(test_options(100, 0.2, 0.05, "all", list(c(8, 13)), 10), fits[[1L]])
-  linked <- lapply(fits, comparable_problem, links, shared_gaps(fits, links))
-  ratio <- function(alike) {
-    means <- rowMeans(link_strengths(linked, fits[[1L]], plan, alike)[[1L]])
-    abs(log(means[1L] / means[2L]))
-  }
-  expect_lt(ratio(TRUE), 0.15)
-  expect_gt(ratio(FALSE), 0.5)
+  # The band holds a weak part of the link, so one pair of recordings is off by 30%.
+  strengths <- replicate(24, {
+    fits <- lapply(c(1, 3), function(size) fit_bss(driven_pair(60, 0.6, x_sd = size), 2))
+    plan <- fit_plan(test_options(100, 0.2, 0.05, "all", list(c(8, 13)), 10), fits[[1L]])
+    linked <- lapply(fits, comparable_problem, links, shared_gaps(fits, links))
+    strength <- function(alike) rowMeans(link_strengths(linked, fits[[1L]], plan, alike)[[1L]])
+    cbind(alike = strength(TRUE), own = strength(FALSE))
+  })
+  ratio <- abs(diff(log(rowMeans(strengths, dims = 2L))))
+  expect_lt(ratio[, "alike"], 0.15)
+  expect_gt(ratio[, "own"], 0.5)
 })

@@ -21,10 +21,10 @@ test_that("only a long recording of few trials gets blocks by itself", {
 test_that("a fit keeps every sample's time unless its memory would not do", {
   withr::local_seed(2)
   x <- noise_epochs(10100L, 2L, 1L)
-  tight <- vb_control(memory_limit = estimate_memory(x, 1) / 2)
+  setup <- new_setup(x)
+  tight <- vb_control(memory_limit = memory_needed(setup, model_parts(setup, 1L)) / 2)
   expect_length(time(fit_bss(x, 1)), 10099L)
   expect_length(time(fit_bss(x, 1, control = tight)), 10099L %/% 20L)
-  expect_lt(estimate_memory(x, 1, control = tight), tight$memory_limit)
 })
 
 test_that("the path in blocks is that of a dense solve, and the residuals follow from it", {

@@ -11,7 +11,7 @@ test_that("the current format has a fixture of every class", {
   classes <- grep("^msgranger_", methods[, 2], value = TRUE)
   current <- readRDS(test_path("fixtures", paste0("format-", current_format, ".rds")))
   current$recording <- unclass(current$recordings)[[1]]
-  expect_setequal(vapply(current, function(x) class(x)[1], ""), classes)
+  expect_setequal(grep("^msgranger_", unlist(lapply(current, class)), value = TRUE), classes)
 })
 
 test_that("objects of every format print, tabulate and plot", {
