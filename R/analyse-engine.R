@@ -1,7 +1,7 @@
 # The one way from a fit to its findings: score, resample, adjust, describe.
 
-# A map takes up to 100 kB. Beyond this many links, which is 16 channels and more than any figure can
-# show, only those with a cluster get one, unless `max_delay` is given.
+# A map takes up to 100 kB. Beyond this many links, which is 16 channels and more than any figure
+# can show, only those with a cluster get one, unless `max_delay` is given.
 most_mapped_links <- 240L
 
 # Resampling goes on to this many permutations, which tell 0.043 from 0.05; or to this many for all

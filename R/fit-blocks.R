@@ -35,9 +35,10 @@ choose_blocks <- function(setup, automatic = TRUE) {
 default_block <- function(setup) {
   size <- dim(setup$epochs$data)
   samples <- size[1L]
+  large <- is_sparse(setup) && size[2L] > 8L
   if (samples >= long_samples) {
     max(round(min(0.2 * setup$epochs$sampling_rate, samples / 250)), ceiling(samples / 3000))
-  } else if (samples >= stretched_samples && (size[3L] == 1L || is_sparse(setup) && size[2L] > 8L)) {
+  } else if (samples >= stretched_samples && (size[3L] == 1L || large)) {
     samples %/% 100L
   }
 }

@@ -10,9 +10,9 @@
 #' describes both.
 #'
 #' Work that lasts more than two seconds shows its progress in an interactive session. In a script,
-#' work that lasts more than a minute, such as a study, says how far it is once a minute. Under knitr
-#' nothing is shown. Set `options(msgranger.progress = TRUE)` for the first kind anywhere, or `FALSE`
-#' for none.
+#' work that lasts more than a minute, such as a study, says how far it is once a minute. Under
+#' knitr nothing is shown. Set `options(msgranger.progress = TRUE)` for the first kind anywhere, or
+#' `FALSE` for none.
 #'
 #' @param tolerance Positive number: when to stop. The default is a gain of 0.001 nats for the
 #'   accelerated method, and the paper's relative change of 0.0001 for the plain one.

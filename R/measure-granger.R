@@ -44,9 +44,8 @@ granger <- function(fit, from = NULL, to = NULL) {
   modelled <- !is.na(links$source)
   statistic <- link_statistics(fit, links[modelled, ], bands)
   p_value <- stats::pchisq(statistic, absent$df, lower.tail = FALSE)
-  table <- packed_table(
-    link_names(fit$channels, links), absent, modelled, list(statistic = statistic, p_value = p_value)
-  )
+  changed <- list(statistic = statistic, p_value = p_value)
+  table <- packed_table(link_names(fit$channels, links), absent, modelled, changed)
   method <- paste0("Pointwise HPD test; ", describe_conditioning(fit))
   if (all(modelled)) {
     return(new_granger(unpack(table), method))

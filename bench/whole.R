@@ -1,6 +1,6 @@
 # The time and memory of msgranger() with its defaults, beside another version and a peer.
-# Usage: Rscript bench/whole.R LIBRARY [PYTHON], with MSGRANGER_DATA set, on an idle machine with two
-# cores. LIBRARY holds the other version, and PYTHON has mne-connectivity.
+# Usage: Rscript bench/whole.R LIBRARY [PYTHON], with MSGRANGER_DATA set, on an idle machine with
+# two cores. LIBRARY holds the other version, and PYTHON has mne-connectivity.
 
 source(file.path("bench", "common.R"))
 for (helper in c("ordinary", "network")) {
@@ -73,7 +73,8 @@ threaded <- list(pair = paper_pair, `32 channels` = network(32))
 write_result(do.call(rbind, Map(function(name, make) {
   cell <- run_cell(paste("whole threads", name), 1L, function() {
     repeats <- if (name == "pair") 5L else 1L
-    vapply(c(one = 1L, two = 2L), function(n) measure(make(), threads = n, repeats = repeats)[1L], 0)
+    seconds <- function(threads) measure(make(), threads = threads, repeats = repeats)[["seconds"]]
+    c(one = seconds(1L), two = seconds(2L))
   })
   data.frame(data = name, signif(cbind(cell, faster = cell[, 1L] / cell[, 2L]), 3L))
 }, names(threaded), threaded)), "whole-threads")
@@ -90,7 +91,8 @@ write_result(by_row(sizes, function(size) {
   cell <- run_cell(paste("whole size", toString(size)), 1L, function() {
     x <- linked(size$samples, size$trials)
     seconds <- function(x) measure(x, repeats = 3L)[["seconds"]]
-    c(seconds = seconds(x), in_pieces = if (size$trials == 1) seconds(cut_epochs(x, length = 2)) else NA)
+    in_pieces <- if (size$trials == 1) seconds(cut_epochs(x, length = 2)) else NA
+    c(seconds = seconds(x), in_pieces = in_pieces)
   })
   data.frame(size, signif(cell, 3L))
 }), "whole-sizes")
@@ -102,5 +104,6 @@ if (length(arguments) > 1L) {
   script <- file.path("bench", "peer.py")
   seconds <- system2(arguments[2L], c(script, file, dim(x), frequency(x)), stdout = TRUE)
   ours <- measure(x, repeats = 5L)[["seconds"]]
-  write_result(data.frame(peer = seconds[1L], seconds = seconds[2L], msgranger = ours), "whole-peer")
+  times <- data.frame(peer = seconds[1L], seconds = seconds[2L], msgranger = ours)
+  write_result(times, "whole-peer")
 }

@@ -69,7 +69,8 @@ test_that("a link that its equation lacks is found in Hz, and not credited to a 
 test_that("sharing the channels' work among threads changes no result", {
   analyse <- function(threads) {
     control <- vb_control(threads = threads)
-    withr::with_seed(7, msgranger(network$epochs, order = 4, control = control, n_permutations = 300))
+    withr::local_seed(7)
+    msgranger(network$epochs, order = 4, control = control, n_permutations = 300)
   }
   expect_identical(analyse(2)$effects, analyse(1)$effects)
 })
