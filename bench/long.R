@@ -1,4 +1,4 @@
-# One trial of minutes through msgranger() with its defaults: false links, episodes and cost.
+# One trial of minutes through msgranger() with its defaults: false links and episodes.
 # Run `Rscript bench/long.R` with MSGRANGER_DATA set.
 
 source(file.path("bench", "common.R"))
@@ -47,14 +47,3 @@ write_result(data.frame(
   median_edge_error_s = round(stats::median(errors, na.rm = TRUE), 2L),
   findings_in_pauses = sum(runs[, 1L]), runs_with_reverse_link = sum(runs[, 2L])
 ), "long-episodes")
-
-set.seed(1)
-whole <- long_pair(600)
-costs <- rbind(
-  in_fresh_process(function(x) msgranger(x), whole),
-  in_fresh_process(function(x) msgranger(cut_epochs(x, length = 2)), whole)
-)
-write_result(data.frame(
-  data = c("ten minutes, one trial", "the same in pieces of 2 s"),
-  cpu_seconds = signif(costs[, "seconds"], 3L), peak_gb = signif(costs[, "peak"], 2L)
-), "long-cost")

@@ -64,9 +64,6 @@ in_fits("Spectrum, 64 frequencies, 200 draws", function() granger_spectrum(fit, 
 in_fits("Contrast, 1,000 permutations", function() {
   compare_conditions(x, rep(c("a", "b"), 14L), order = order, n_permutations = 1000)
 })
-whole <- in_fresh_process(function(x) msgranger(x), x)
-record("msgranger(), time", whole[["seconds"]], "s")
-record("msgranger(), peak memory of the process", whole[["peak"]], "GB")
 
 # 2,664 samples leave 2,640 to predict, ten times the 264.
 growing <- list(

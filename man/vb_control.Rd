@@ -46,9 +46,9 @@ paper's variational Bayes EM. It stops when a step changes the free energy by le
 describes both.
 
 Work that lasts more than two seconds shows its progress in an interactive session. In a script,
-work that lasts more than a minute, such as a study, says how far it is once a minute. Under knitr
-nothing is shown. Set \code{options(msgranger.progress = TRUE)} for the first kind anywhere, or \code{FALSE}
-for none.
+work that lasts more than a minute, such as a study, says how far it is once a minute. Under
+knitr nothing is shown. Set \code{options(msgranger.progress = TRUE)} for the first kind anywhere, or
+\code{FALSE} for none.
 }
 \section{Long recordings}{
 
