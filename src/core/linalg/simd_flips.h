@@ -51,7 +51,7 @@ MSGRANGER_INLINE void flip_columns(const Flips& job, Size column, Size lane) {
 }
 
 inline void flip(const Flips& job) {
-  constexpr int kWidth = kLanes == 8 ? 4 : 2;
+  constexpr Size kWidth = kLanes == 8 ? 4 : 2;
   Size column = 0;
   for (; column + kWidth <= job.columns; column += kWidth) {
     // The units come in an order that the processor cannot foresee.
