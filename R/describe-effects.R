@@ -21,6 +21,8 @@ describe_clusters <- function(fit, links, found, plan) {
   named <- name_regions(link_names(fit$channels, links), fit)
   pairs <- link_pairs(links)
   seeds <- cluster_seeds(found, links, named, plan, nrow(fit$epochs$data) * trial_count(fit))
+  # A pair can describe only a prediction that is given no other channel.
+  if (is_conditional(fit)) seeds$unmixed[] <- 0L
   # The links between two channels or regions are described together.
   group <- match_pairs_of(named, named)
   mapped <- if (plan$predicted) sort(union(plan$mapped, seeds$link[seeds$link > 0L]))
@@ -31,7 +33,8 @@ describe_clusters <- function(fit, links, found, plan) {
   })
   made <- with_runner("Describing", length(tasks), fit$control$threads, function(runner) {
     linked <- if (plan$predicted) linked_problem(fit, links) else list()
-    paired <- if (any(seeds$lead)) paired_problem(fit, pairs, plan$skip) else list()
+    by_pair <- any(seeds$lead | seeds$unmixed > 0L)
+    paired <- if (by_pair) paired_problem(fit, pairs, plan$skip) else list()
     core_describe(linked, paired, plan, tasks, runner)
   })
   joined <- function(field) do.call(c, lapply(made, `[[`, field))
@@ -72,7 +75,11 @@ cluster_seeds <- function(found, links, named, plan, observations) {
   seeds$sure <- seeds$merit > log(tail_share / sure_p_value)
   correlation <- plan[["correlation"]] %||% numeric(nrow(pairs))
   mixed <- abs(correlation) > max(mixed_correlation, 3 / sqrt(observations))
-  seeds$mixed <- mixed[match_pairs_of(links, pairs)[seeds$beside]]
+  pair <- match_pairs_of(links, pairs)[seeds$beside]
+  seeds$mixed <- mixed[pair]
+  # Each pair has two views, one for either order of its channels.
+  in_order <- 2L * pair - (links$from[seeds$beside] == pairs$from[pair])
+  seeds$unmixed <- seeds$mixed * in_order
   seeds
 }
 

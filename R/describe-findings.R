@@ -13,8 +13,7 @@
 #'   `to` are then only the best guess.
 #' * `"predicts"`: the past of `from` helps to predict `to`. Mixing or sensor noise can do that too.
 #'
-#' A lag and a prediction share a row if they have the same times and frequencies. Mixing spreads
-#' prediction far beyond a lag within it, and each then has a row of its own.
+#' A lag and a prediction share a row if they have the same times and frequencies.
 #'
 #' A lead is of one pair alone, but a prediction is usually given the other channels. So if `A`
 #' drives `B` and `B` drives `C`, then `A` leads `C` without predicting it. Such a lead is listed,
@@ -34,9 +33,12 @@
 #' be joined. A delay can be told when the coupling is broadband, or when it is long enough for a
 #' silence to precede it. A rhythm cannot tell a delay from a shift of its phase, and gets `NA`.
 #'
-#' Between channels that are `mixed`, the strength includes what the mixing predicts, and can be
-#' several times that of the link between their sources. Only a row with a lag then has a
-#' `begun_by`, a `delay` or a `sign`.
+#' Channels that are `mixed` predict each other at all times. If a link stands out from that, the
+#' row has the link's times and frequencies, and the rest of that direction gets no row. If none
+#' does, or if the prediction is given other channels, the row describes the mixing too, and a lag
+#' within it has a row of its own. The strength always includes what the mixing predicts, and can be
+#' several times that of the link between the sources. Only a row with a lag has a `begun_by`, a
+#' `delay` or a `sign`.
 #'
 #' @section Long recordings:
 #' In one continuous trial of minutes, coupling that comes and goes has a row for each episode.

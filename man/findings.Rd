@@ -68,8 +68,7 @@ which the test guards against but cannot rule out, and a hidden driver can make 
 \item \code{"predicts"}: the past of \code{from} helps to predict \code{to}. Mixing or sensor noise can do that too.
 }
 
-A lag and a prediction share a row if they have the same times and frequencies. Mixing spreads
-prediction far beyond a lag within it, and each then has a row of its own.
+A lag and a prediction share a row if they have the same times and frequencies.
 
 A lead is of one pair alone, but a prediction is usually given the other channels. So if \code{A}
 drives \code{B} and \code{B} drives \code{C}, then \code{A} leads \code{C} without predicting it. Such a lead is listed,
@@ -91,9 +90,12 @@ a lasting effect whose frequency wanders can be split, and two effects within ab
 be joined. A delay can be told when the coupling is broadband, or when it is long enough for a
 silence to precede it. A rhythm cannot tell a delay from a shift of its phase, and gets \code{NA}.
 
-Between channels that are \code{mixed}, the strength includes what the mixing predicts, and can be
-several times that of the link between their sources. Only a row with a lag then has a
-\code{begun_by}, a \code{delay} or a \code{sign}.
+Channels that are \code{mixed} predict each other at all times. If a link stands out from that, the
+row has the link's times and frequencies, and the rest of that direction gets no row. If none
+does, or if the prediction is given other channels, the row describes the mixing too, and a lag
+within it has a row of its own. The strength always includes what the mixing predicts, and can be
+several times that of the link between the sources. Only a row with a lag has a \code{begun_by}, a
+\code{delay} or a \code{sign}.
 }
 
 \section{Long recordings}{

@@ -23,6 +23,7 @@ Task as_task(const Rcpp::List& task) {
   const auto flags = [&](const char* name) { return Rcpp::as<std::vector<bool>>(task[name]); };
   const auto link = column("link"), pair = column("pair"), direction = column("direction");
   const auto frequency = column("frequency"), start = column("start"), end = column("end");
+  const auto unmixed = column("unmixed");
   const auto lead = flags("lead"), sure = flags("sure"), reversed = flags("reversed"),
              mixed = flags("mixed");
   Task result{{}, column("mapped"), {}, {}};
@@ -32,7 +33,7 @@ Task as_task(const Rcpp::List& task) {
                           {start[i], end[i] - start[i] + 1},
                           sure[i],
                           reversed[i]};
-    result.candidates.push_back({seed, lead[i], link[i], direction[i], mixed[i]});
+    result.candidates.push_back({seed, lead[i], link[i], direction[i], mixed[i], unmixed[i]});
   }
   return result;
 }

@@ -15,22 +15,16 @@ constexpr double kTiny = 1e-300;  // keeps 0 / 0 at zero
 // the energy around them, for mixing to be too small to matter.
 constexpr double kLesserAmplitude = 0.4;
 constexpr double kLesserEnergy = 0.5;
-constexpr double kClearSlope = 2;  // standard errors, as in the test of Nolte et al. (2008)
-constexpr double kWider = 2.5;     // on either side; more would take in a lead the other way
+// In standard errors. A slope against a lead counts as in the test of Nolte et al. (2008). One for
+// it must be clearer, since the lead was chosen for having that sign.
+constexpr double kContrarySlope = 2;
+constexpr double kClearSlope = 3;
+constexpr double kWider = 2.5;  // on either side; more would take in a lead the other way
 // A piece has this many cycles and samples. The phase slope weighs a lag by its length up to a
 // quarter of the piece, and it is that weight which keeps mixing, with its short lags, out.
 constexpr double kPieceCycles = 10;
 constexpr Index kShortestPiece = 64;
-
-// The odd part's rows of one direction.
-View one_way(const View& odd, bool backward) {
-  const auto half = [&](const Vector& values) -> Vector {
-    const Matrix rows = Matrix::Map(values.data(), odd.rows, odd.times())
-                            .middleRows(backward ? odd.trials : 0, odd.trials);
-    return Vector::Map(rows.data(), rows.size());
-  };
-  return {odd.trials, odd.trials, half(odd.target), half(odd.source), half(odd.scale), {}, false};
-}
+constexpr Index kBroadPiece = 100;  // for all frequencies at once
 
 // Lags x folds: what each fold of the data adds to the Fourier transform of the coherency in the
 // `used` bins. Lags at which x leads come first, and those at which y leads last.
@@ -95,38 +89,43 @@ Slope phase_slope(const Matrix& lags) {
   return slope;
 }
 
-Slope slope_around(const View& odd, const Effect& effect, const Search& search) {
-  const Index wanted = std::max<Index>(
-      std::lround(kPieceCycles / search.frequencies(effect.frequency)), kShortestPiece);
-  const Index length = std::min(wanted, effect.times.size) / 4 * 4;
+// Between two frequencies, in cycles a sample, from pieces of up to `wanted` samples.
+Slope slope_within(const View& odd, Span times, Index wanted, double low, double high) {
+  const Index length = std::min(wanted, times.size) / 4 * 4;
   if (length == 0) return {};
-  const Span& range = effect.peak.range;
   const auto bin = [&](double frequency) {
     return std::lround(frequency * static_cast<double>(length));
   };
-  const Index first = bin(search.frequencies(range.start) / kWider);
-  const Span bins =
-      overlap({first, bin(search.frequencies(end_of(range) - 1) * kWider) + 1 - first},
-              {0, length / 2 + 1});
-  return bins.size > 1 ? phase_slope(coherency_lags(odd, effect.times, length, bins)) : Slope{};
+  const Span bins = overlap({bin(low), bin(high) + 1 - bin(low)}, {0, length / 2 + 1});
+  return bins.size > 1 ? phase_slope(coherency_lags(odd, times, length, bins)) : Slope{};
+}
+
+Slope slope_around(const View& odd, const Effect& effect, const Search& search) {
+  const Index wanted = std::max<Index>(
+      std::lround(kPieceCycles / search.frequencies(effect.frequency)), kShortestPiece);
+  const Span& range = effect.peak.range;
+  return slope_within(odd, effect.times, wanted, search.frequencies(range.start) / kWider,
+                      search.frequencies(end_of(range) - 1) * kWider);
 }
 
 }  // namespace
 
-bool is_one_way(const View& odd, const Effect& effect, const Search& search) {
+bool is_one_way(const View& odd, const Effect& effect, const Search& search, double doubt) {
   const auto amplitude = [&](bool backward) {
-    return Response(one_way(odd, backward), effect.times, search)
-        .amplitude(effect.peak.range)
-        .value;
+    return Response(one_way(odd, backward), effect.times, search).amplitude(effect.peak.range);
   };
-  return amplitude(true) < kLesserAmplitude * amplitude(false);
+  const Estimate back = amplitude(true);
+  return back.value - doubt * back.error < kLesserAmplitude * amplitude(false).value;
 }
 
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed) {
-  const Slope slope = slope_around(odd, effect, search);
-  if (std::abs(slope.z) > kClearSlope) return slope.z > 0;
-  return !mixed || std::max(slope.backward, 0.0) < kLesserEnergy * slope.forward ||
-         is_one_way(odd, effect, search);
+  const Slope near = slope_around(odd, effect, search);
+  if (near.z < -kContrarySlope) return false;
+  if (near.z > kClearSlope || !mixed) return true;
+  const double overall = slope_within(odd, effect.times, kBroadPiece, 0, 0.5).z;
+  if (overall > kClearSlope && near.z > 0) return true;
+  return overall >= 0 && (std::max(near.backward, 0.0) < kLesserEnergy * near.forward ||
+                          is_one_way(odd, effect, search));
 }
 
 }  // namespace msgranger

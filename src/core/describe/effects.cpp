@@ -158,9 +158,8 @@ class EffectFinder {
     effect.kernel = response.kernel(overlap(widened(effect.peak.range, 2), grid()));
   }
 
-  // The fewest times that can show an effect at a frequency: a cycle.
   Index briefest(Index frequency) const {
-    return std::max<Index>(std::lround(1 / search_.frequencies(frequency)), 4);
+    return msgranger::briefest(search_.frequencies(frequency));
   }
 
   bool adjoins(const Effect& one, const Effect& other) const {

@@ -57,6 +57,8 @@ Index times_inside(const Array& gains, const Array& edges, double prior, double 
 
 }  // namespace
 
+Index briefest(double frequency) { return std::max<Index>(std::lround(1 / frequency), 4); }
+
 std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least) {
   constexpr Index kEdges = 200;
   const Index step = 1 + within.size / kEdges;

@@ -10,6 +10,9 @@
 
 namespace msgranger {
 
+// The fewest times that can show an effect at a frequency, in cycles a sample: a cycle.
+Index briefest(double frequency);
+
 // The interval, within a span, whose summed scores have the largest chi-squared statistic, and that
 // statistic. `totals` is 3 x n: at each time two scores and their variance. The edges are rough,
 // and at least `least` times apart if the span allows.

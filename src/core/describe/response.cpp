@@ -1,7 +1,6 @@
 #include "core/describe/response.h"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <complex>
 #include <set>
@@ -24,17 +23,13 @@ constexpr double kEvident = 12;      // a chi-squared statistic that noise gives
 constexpr double kChosen = 1.5;     // the standard errors that the best of some ten estimates gains
 constexpr double kEdgeDoubt = 1.5;  // standard errors below half, beyond which no edge is sought
 constexpr double kShiftCost = 4;  // beside the copies' penalty, since shifts are tried more finely
+constexpr double kStandsOut = 3.5;  // standard errors above the mean, which few frequencies reach
+constexpr double kUneven = 1.645;   // and those of a flat spectrum's misfit, once in twenty
 // For two peaks:
 constexpr double kClearFall = 2.6;   // standard errors, which chance gives once in a hundred
 constexpr double kSlightFall = 1.2;  // and once in nine, which is enough beside the other signs
 constexpr Index kFarApart = 6;       // places: one and a half octaves, three times a term's width
 constexpr double kRivalPeak = 0.6;   // of the amplitude; spill from so far is well below this
-// For lags:
-constexpr double kClearLag = 5;      // a z score that none of some hundred silent lags reaches
-constexpr double kSilentLag = 3.5;   // one that few of them reach
-constexpr double kRivalLag = 2;      // a lobe within this of the top's z score may be the true top
-constexpr double kSteepRise = 4.5;   // a rise in z that two noisy lags do not differ by
-constexpr double kBriefShare = 0.6;  // of the evidence; one lobe of a rhythm has at most half
 
 // Each trial's sum of the scores at each lag, trials x lags. Two more rows have the sum of all
 // their squares, and the sum over an odd view's second half. By the Fourier transform, for lags
@@ -230,6 +225,7 @@ Peak Response::peak(Index frequency) const {
     const double bend = 2 * shares_(top) - shares_(top - 1) - shares_(top + 1);
     if (bend > 0) {
       peak.place += std::clamp((shares_(top + 1) - shares_(top - 1)) / (2 * bend), -0.5, 0.5);
+      peak.place = std::clamp(peak.place, peak.low, peak.high);
     }
   }
 
@@ -242,10 +238,10 @@ Peak Response::peak(Index frequency) const {
   const auto size = static_cast<double>(last - first);
   // That misfit is spread over the grid, and a narrow peak that is just significant adds little.
   const bool stands_out = amplitudes_(frequency) - amplitude({first, last + 1 - first}).value >
-                          kSilentLag * errors_(frequency);
+                          kStandsOut * errors_(frequency);
   const bool brief = duration_ * search_.frequencies(top) < 1;
   if (brief || range.size > last - first ||
-      (misfit < size + 2 * std::sqrt(4 * size) && !stands_out)) {
+      (misfit < size + kUneven * std::sqrt(4 * size) && !stands_out)) {
     return {{0, last + 1}, top, kUnknown, kUnknown, kUnknown};
   }
   return peak;
@@ -285,105 +281,6 @@ Index Response::clearest(Span frequencies) const {
   Index best = 0;
   statistics_.segment(frequencies.start, frequencies.size).maxCoeff(&best);
   return frequencies.start + best;
-}
-
-Vector Response::kernel(Span frequencies) const {
-  // Takes the frequencies' terms one by one, for as long as they explain more than noise would.
-  constexpr double kLeastGain = 6;  // the 95% point for two terms
-  Index lags = 0;
-  for (Index f = frequencies.start; f < end_of(frequencies); ++f) {
-    lags = std::max(lags, shifts_[f] + BandPass(search_.frequencies(f)).lags());
-  }
-  const Array root = spread_.head(lags) + kTiny;
-  const Vector scores = z_.head(lags);
-  std::vector<Matrix> candidates;
-  for (Index f = frequencies.start; f < end_of(frequencies); ++f) {
-    const BandPass filter(search_.frequencies(f));
-    Matrix& taps = candidates.emplace_back(Matrix::Zero(lags, 2));
-    taps.middleRows(shifts_[f], filter.lags()) = filter.taps();
-    taps.array().colwise() *= root;
-  }
-  Vector fitted = Vector::Zero(lags);
-  const auto remove = [](Matrix& taps, const Vector& direction) {
-    for (Index i = 0; i < 2; ++i) taps.col(i) -= direction * direction.dot(taps.col(i));
-  };
-  for (bool first = true; !candidates.empty(); first = false) {
-    const auto gain = [&](const Matrix& taps) {
-      const Vector one = taps.col(0).normalized();
-      const Vector other = (taps.col(1) - one * one.dot(taps.col(1))).normalized();
-      return std::pow(one.dot(scores), 2) + std::pow(other.dot(scores), 2);
-    };
-    std::vector<double> gains(candidates.size());
-    std::transform(candidates.begin(), candidates.end(), gains.begin(), gain);
-    const auto most = std::max_element(gains.begin(), gains.end());
-    if (!first && *most < kLeastGain) break;
-    const auto best = candidates.begin() + (most - gains.begin());
-    Matrix taken = *best;
-    candidates.erase(best);
-    for (Index i = 0; i < 2; ++i) {
-      const Vector direction = taken.col(i).normalized();
-      fitted += direction * direction.dot(scores);
-      remove(taken, direction);
-      for (Matrix& taps : candidates) remove(taps, direction);
-    }
-  }
-  return (spread_.head(lags) > 0).select(fitted.array() / root, 0);
-}
-
-Index Response::lag(Index frequency) const {
-  Index top = 0;
-  if (z_.abs().maxCoeff(&top) > kClearLag) return 1 + top;
-  const double height = z_.head(search_.reach + 1).abs().maxCoeff(&top);
-  return 1 + (height > kSilentLag ? top : shifts_[frequency]);
-}
-
-double Response::sign() const {
-  // The evidence in each run of lags of one sign, beyond what noise gives.
-  std::array<double, 2> best{0, 0};
-  double lobe = 0;
-  for (Index lag = 0; lag < z_.size(); ++lag) {
-    if (lag > 0 && (z_(lag) > 0) != (z_(lag - 1) > 0)) lobe = 0;
-    lobe += z_(lag) * z_(lag) - 1;
-    best[z_(lag) > 0 ? 1 : 0] = std::max(best[z_(lag) > 0 ? 1 : 0], lobe);
-  }
-  constexpr double kRival = 3;  // a rhythm's next lobe has more than a third of the evidence
-  const auto [least, most] = std::minmax(best[0], best[1]);
-  if (most < kClearLag * kClearLag || most < kRival * least) return kUnknown;
-  return best[1] > best[0] ? 1 : -1;
-}
-
-double Response::delay(double tolerance) const {
-  const Index near = std::max<Index>(std::lround(tolerance), 1);
-  const Index lags = std::min(z_.size(), search_.reach + near);
-  // A lag at which no two spikes coincide has almost no spread of its own, and is no clear lobe.
-  const Array z = z_.abs() * (spread_ / (spread_.head(lags).mean() + kTiny)).min(1);
-  Index top = 0;
-  const double height = z.head(lags).maxCoeff(&top);
-  if (height < kClearLag) return kUnknown;
-  // The lobe around the top must rise at once, and no other lag may rival it, as a rhythm's do.
-  Index first = top;
-  Index last = top;
-  const auto in_lobe = [&](Index lag) { return z_(lag) * z_(top) > 0; };
-  while (first > 0 && in_lobe(first - 1) && z(first - 1) > std::max(height / 2, kSilentLag))
-    --first;
-  while (last + 1 < z.size() && in_lobe(last + 1)) ++last;
-  const Index before = std::max<Index>(first - near, 0);
-  const double earlier = before > 0 ? z.head(before).maxCoeff() : 0;
-  const double later = last + 1 < lags ? z.segment(last + 1, lags - last - 1).maxCoeff() : 0;
-  if (top - first > near || earlier > std::max(height / 3, kSilentLag) ||
-      later > height - kRivalLag) {
-    return kUnknown;
-  }
-  // A response that swells, as a slow rhythm's does, has no edge to time.
-  const auto signed_z = [&](Index lag) { return in_lobe(lag) ? z(lag) : -z(lag); };
-  if (first >= near && z(top) - signed_z(first - near) < kSteepRise) return kUnknown;
-  // Without silent lags before it, a response that lasts and swings back may be the source's
-  // prediction of a rhythm's earlier part.
-  const Array energy = z.head(lags).square() - 1;
-  const double inside = energy.segment(first, std::min(near + 1, lags - first)).sum();
-  const double swing = (z_ * z_(top) < 0).select(z, 0).maxCoeff();
-  if (before <= near && inside < kBriefShare * energy.sum() && swing > kSilentLag) return kUnknown;
-  return static_cast<double>(first + 1);
 }
 
 }  // namespace msgranger

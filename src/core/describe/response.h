@@ -39,6 +39,8 @@ class Response {
 
   // The weights of the lags, from one on, as far as some frequencies' terms describe them.
   Vector kernel(Span frequencies) const;
+  // The part of the whole kernel that another response has too, with the opposite sign.
+  Vector cancelled_by(const Response& other) const;
   // The lag at which the response is largest or, if none stands out, at which a frequency's begins.
   Index lag(Index frequency) const;
   // In samples, if one lag stands out as where the response begins; or else NaN. `tolerance` is how
@@ -51,6 +53,11 @@ class Response {
   // Whether, on the way from one frequency to another, the spectrum falls to a share of its height
   // and by some standard errors.
   bool falls(Index from, Index to, double share, double errors) const;
+  // Some frequencies' terms, as orthonormal lags x 2 matrices. They are taken one by one, for as
+  // long as they explain more than noise would.
+  std::vector<Matrix> components(Span frequencies) const;
+  Eigen::Vector2d along(const Matrix& component) const;  // its two z scores
+  Vector weights(const Vector& fitted) const;            // of the lags, from their z scores
 
   const Search& search_;
   double duration_;

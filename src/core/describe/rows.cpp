@@ -6,6 +6,7 @@
 
 #include "core/describe/direction.h"
 #include "core/describe/onset.h"
+#include "core/describe/unmixed.h"
 
 namespace msgranger {
 namespace {
@@ -28,10 +29,8 @@ class RowMaker {
     for (Index i = 0; i < static_cast<Index>(candidates_.size()); ++i) {
       (candidates_[i].lead ? leads : predictions[candidates_[i].direction]).push_back(i);
     }
-    for (const auto& [direction, own] : predictions) {
-      for (const Effect& effect : effects_of(own, links_)) add(own[effect.seed], -1, -1, effect);
-    }
-    for (const Effect& effect : effects_of(leads, pairs_)) {
+    for (const auto& [direction, own] : predictions) add_predictions(own);
+    for (const Effect& effect : find_effects(seeds_of(leads), pairs_, responses_, poll_)) {
       const Index lead = leads[effect.seed];
       add_lead(lead, effect, predictions[candidates_[lead].direction]);
     }
@@ -40,15 +39,57 @@ class RowMaker {
   }
 
  private:
-  std::vector<Effect> effects_of(const std::vector<Index>& group, const Views& views) const {
+  std::vector<Seed> seeds_of(const std::vector<Index>& group) const {
     std::vector<Seed> seeds;
     seeds.reserve(group.size());
     for (const Index i : group) seeds.push_back(candidates_[i].seed);
-    return find_effects(seeds, views, responses_, poll_);
+    return seeds;
   }
 
-  void add(Index prediction, Index lead, Index replaces, const Effect& effect) {
-    rows_.push_back({prediction, lead, replaces, effect});
+  Unmixed& unmixed(Index pair) {
+    return unmixed_.try_emplace(pair, pairs_(pair), plan_.search).first->second;
+  }
+
+  // Gives a direction's clusters in the order in which they describe it. From the first that
+  // outlasts unmixing on, each takes its unmixed view, or is left out as the mixing itself. Unmixed
+  // views have the negative numbers.
+  std::vector<Seed> past_mixing(std::vector<Index>& group) {
+    constexpr double kFirst = 24;    // more than noise gives the best of a direction's clusters
+    constexpr double kFurther = 12;  // and any one of them
+    std::map<Index, double> evidence;
+    for (const Index i : group) {
+      poll_();
+      const Candidate& own = candidates_[i];
+      evidence[i] = own.unmixed < 0 ? 0 : unmixed(own.unmixed).evidence(own.seed);
+    }
+    const auto is_clear = [&](Index i) { return evidence[i] > kFirst; };
+    const auto is_mixing = [&](Index i) {
+      return candidates_[i].unmixed >= 0 && evidence[i] < kFurther;
+    };
+    // Beyond doubt, the order of the clusters changes no verdict.
+    const auto rank = [&](Index i) {
+      return candidates_[i].seed.sure && is_clear(i) ? evidence[i] : 0;
+    };
+    std::stable_sort(group.begin(), group.end(),
+                     [&](Index a, Index b) { return rank(a) > rank(b); });
+    const auto first = std::find_if(group.begin(), group.end(), is_clear) - group.begin();
+    group.erase(std::remove_if(group.begin() + first, group.end(), is_mixing), group.end());
+    std::vector<Seed> seeds = seeds_of(group);
+    for (auto i = static_cast<std::size_t>(first); i < group.size(); ++i) {
+      const Index pair = candidates_[group[i]].unmixed;
+      if (pair >= 0) seeds[i].view = -1 - pair;
+    }
+    return seeds;
+  }
+
+  void add_predictions(std::vector<Index> group) {
+    const std::vector<Seed> seeds = past_mixing(group);
+    const Views views = [&](Index i) -> const View& {
+      return i < 0 ? unmixed(-1 - i).view() : links_(i);
+    };
+    for (const Effect& effect : find_effects(seeds, views, responses_, poll_)) {
+      rows_.push_back({group[effect.seed], -1, -1, effect, seeds[effect.seed].view < 0});
+    }
   }
 
   const Candidate& owner(const Row& row) const {
@@ -77,8 +118,10 @@ class RowMaker {
     const View rest = odd.during(
         {{all.start, inside.start - all.start}, {end_of(inside), end_of(all) - end_of(inside)}});
     constexpr Index kParts = 10;  // under one part in so many is too little to judge alone
+    constexpr double kDoubt =
+        1.5;  // standard errors, so that noise does not part one effect in two
     return is_one_way(kParts * (all.size - inside.size) < all.size ? odd : rest, prediction,
-                      plan_.search);
+                      plan_.search, kDoubt);
   }
 
   void add_lead(Index lead, const Effect& effect, const std::vector<Index>& predictions) {
@@ -99,17 +142,18 @@ class RowMaker {
       joined.take_in({place.view, place.frequency, overlap(joined.times, effect.times), false});
       const auto replaces = [i](const Row& other) { return other.replaces == i; };
       const View& odd = pairs_(own.seed.view);
-      if (!fills(odd, effect, joined) && (own.mixed || !goes_on(odd, effect, joined))) continue;
+      const bool of_mixing = own.mixed && !row.unmixed;
+      if (!fills(odd, effect, joined) && (of_mixing || !goes_on(odd, effect, joined))) continue;
       const auto known = std::find_if(rows_.begin(), rows_.end(), replaces);
       if (known != rows_.end() && !candidates_[known->lead].mixed) return;
       if (known != rows_.end()) continue;  // its direction may be the firmer
-      if (own.mixed) joined.times = effect.times;
-      add(row.prediction, lead, i, joined);
+      if (of_mixing) joined.times = effect.times;
+      rows_.push_back({row.prediction, lead, i, joined});
       return;
     }
     const auto held = std::find_if(predictions.begin(), predictions.end(),
                                    [&](Index i) { return effect.holds(candidates_[i].seed); });
-    add(held == predictions.end() ? -1 : *held, lead, -1, effect);
+    rows_.push_back({held == predictions.end() ? -1 : *held, lead, -1, effect});
   }
 
   // The search for an onset begins halfway from the end of the effect before.
@@ -163,6 +207,7 @@ class RowMaker {
   const RowPlan& plan_;
   const Poll& poll_;
   Responses responses_{plan_.search};
+  std::map<Index, Unmixed> unmixed_;
   std::vector<Row> rows_;
 };
 

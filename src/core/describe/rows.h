@@ -21,6 +21,7 @@ struct Candidate {
   Index link;       // negative for a lead in a direction whose prediction was not tested
   Index direction;  // which the links between two regions' components share
   bool mixed;       // whether its channels are correlated at lag zero
+  Index unmixed;    // a mixed pair, in the link's order, that can describe it alone; or negative
 };
 
 struct RowPlan {
@@ -35,8 +36,9 @@ struct Row {
   Index lead;
   Index replaces;  // the row that it takes the place of, if its lead is significant
   Effect effect;
-  bool firm = true;  // whether its lead's direction is; see is_firm()
-  Index lag = 1;     // as for box_strength()
+  bool unmixed = false;  // whether its prediction is described without the mixing
+  bool firm = true;      // whether its lead's direction is; see is_firm()
+  Index lag = 1;         // as for box_strength()
   Strength strength{kUnknown, kUnknown, kUnknown};
   double delay = kUnknown;
   double sign = kUnknown;

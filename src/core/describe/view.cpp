@@ -72,4 +72,18 @@ View odd_view(const WhitePair& pair) {
           !pair.units.empty()};
 }
 
+View one_way(const View& odd, bool backward) {
+  const auto half = [&](const Vector& values) -> Vector {
+    const Matrix rows = Matrix::Map(values.data(), odd.rows, odd.times())
+                            .middleRows(backward ? odd.trials : 0, odd.trials);
+    return Vector::Map(rows.data(), rows.size());
+  };
+  std::vector<int> units;
+  for (Index at = 0; odd.overlap && at < odd.target.size(); at += odd.rows) {
+    units.insert(units.end(), odd.units.begin() + at, odd.units.begin() + at + odd.trials);
+  }
+  return {odd.trials,      odd.trials, half(odd.target), half(odd.source),
+          half(odd.scale), units,      odd.overlap};
+}
+
 }  // namespace msgranger

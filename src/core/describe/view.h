@@ -40,6 +40,9 @@ View prediction_view(const Innovations& innovations, Index skip);
 // those of minus x on y, so that any sum over them is the difference of the two directions.
 View odd_view(const WhitePair& pair);
 
+// Its rows of one direction. They are free of what the unmixing undid, but not of a third source.
+View one_way(const View& odd, bool backward);
+
 }  // namespace msgranger
 
 #endif  // MSGRANGER_CORE_DESCRIBE_VIEW_H_
