@@ -3,7 +3,9 @@ test_that("claims about random scenes are mostly true", {
   judged <- t(vapply(1:40, function(seed) {
     withr::local_seed(seed)
     drawn <- scene(n = 150, trials = 24)
-    judge_scene(findings(suppressWarnings(msgranger(drawn$epochs, n_permutations = 200))), drawn)
+    found <- findings(suppressWarnings(msgranger(drawn$epochs, n_permutations = 200)))
+    expect_true(all(found$low_hz <= found$peak_hz & found$peak_hz <= found$high_hz, na.rm = TRUE))
+    judge_scene(found, drawn)
   }, numeric(9)))
   expect_lte(sum(judged[, "false_lead"]), qbinom(0.99, 40, 0.02))
   expect_gt(mean(judged[, "found"], na.rm = TRUE), 0.8)

@@ -11,15 +11,10 @@ namespace msgranger {
 namespace {
 
 constexpr double kTiny = 1e-300;  // keeps 0 / 0 at zero
-// The most that the other direction may have of the amplitude at a lead's own frequencies, or of
-// the energy around them, for mixing to be too small to matter.
-constexpr double kLesserAmplitude = 0.4;
-constexpr double kLesserEnergy = 0.5;
-// In standard errors. A slope against a lead counts as in the test of Nolte et al. (2008). One for
-// it must be clearer, since the lead was chosen for having that sign.
-constexpr double kContrarySlope = 2;
-constexpr double kClearSlope = 3;
-constexpr double kWider = 2.5;  // on either side; more would take in a lead the other way
+
+constexpr double kClear = 2;          // standard errors, as in the test of Nolte et al. (2008)
+constexpr double kHalfPower = 0.707;  // as an amplitude
+constexpr double kWider = 2.5;        // on either side; more would take in a lead the other way
 // A piece has this many cycles and samples. The phase slope weighs a lag by its length up to a
 // quarter of the piece, and it is that weight which keeps mixing, with its short lags, out.
 constexpr double kPieceCycles = 10;
@@ -65,42 +60,33 @@ Matrix coherency_lags(const View& odd, Span times, Index length, Span used) {
   return lags;
 }
 
-// The phase slope index is the difference of two energies: that of the lags at which x leads, and
-// that of the others.
-struct Slope {
-  double forward = 0, backward = 0;
-  double z = 0;  // the difference over its jackknife error
-};
-
-Slope phase_slope(const Matrix& lags) {
+// The phase slope index, over its jackknife error. It is the difference of two energies: that of
+// the lags at which x leads, and that of the others.
+double phase_slope(const Matrix& lags) {
   const Index length = lags.rows(), half = length / 2 - 1;
-  const Array weights =
+  const Vector weights =
       (Array::LinSpaced(half, 1, static_cast<double>(half)) * 2 * kPi / length).sin();
-  const auto energy = [&](const Matrix& side, Array& left_out) {
+  const auto without_each_fold = [&](const Matrix& side) -> Array {
     const Vector sum = side.rowwise().sum();
-    left_out = (side.colwise() - sum).cwiseAbs2().transpose().lazyProduct(weights.matrix());
-    return (weights * (sum.cwiseAbs2() - side.rowwise().squaredNorm()).array()).sum();
+    return (side.colwise() - sum).cwiseAbs2().transpose().lazyProduct(weights);
   };
-  Array ahead, behind;
-  Slope slope{energy(lags.middleRows(1, half), ahead),
-              energy(lags.bottomRows(half).colwise().reverse(), behind)};
-  const Array slopes = ahead - behind;
-  slope.z = slopes.mean() / std::sqrt((slopes - slopes.mean()).square().sum() + kTiny);
-  return slope;
+  const Array slopes = without_each_fold(lags.middleRows(1, half)) -
+                       without_each_fold(lags.bottomRows(half).colwise().reverse());
+  return slopes.mean() / std::sqrt((slopes - slopes.mean()).square().sum() + kTiny);
 }
 
 // Between two frequencies, in cycles a sample, from pieces of up to `wanted` samples.
-Slope slope_within(const View& odd, Span times, Index wanted, double low, double high) {
+double slope_within(const View& odd, Span times, Index wanted, double low, double high) {
   const Index length = std::min(wanted, times.size) / 4 * 4;
-  if (length == 0) return {};
+  if (length == 0) return 0;
   const auto bin = [&](double frequency) {
     return std::lround(frequency * static_cast<double>(length));
   };
   const Span bins = overlap({bin(low), bin(high) + 1 - bin(low)}, {0, length / 2 + 1});
-  return bins.size > 1 ? phase_slope(coherency_lags(odd, times, length, bins)) : Slope{};
+  return bins.size > 1 ? phase_slope(coherency_lags(odd, times, length, bins)) : 0;
 }
 
-Slope slope_around(const View& odd, const Effect& effect, const Search& search) {
+double slope_around(const View& odd, const Effect& effect, const Search& search) {
   const Index wanted = std::max<Index>(
       std::lround(kPieceCycles / search.frequencies(effect.frequency)), kShortestPiece);
   const Span& range = effect.peak.range;
@@ -110,22 +96,19 @@ Slope slope_around(const View& odd, const Effect& effect, const Search& search) 
 
 }  // namespace
 
-bool is_one_way(const View& odd, const Effect& effect, const Search& search, double doubt) {
+bool is_one_way(const View& odd, const Effect& effect, const Search& search, double share,
+                double errors) {
   const auto amplitude = [&](bool backward) {
     return Response(one_way(odd, backward), effect.times, search).amplitude(effect.peak.range);
   };
   const Estimate back = amplitude(true);
-  return back.value - doubt * back.error < kLesserAmplitude * amplitude(false).value;
+  return back.value + errors * back.error < share * amplitude(false).value;
 }
 
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed) {
-  const Slope near = slope_around(odd, effect, search);
-  if (near.z < -kContrarySlope) return false;
-  if (near.z > kClearSlope || !mixed) return true;
-  const double overall = slope_within(odd, effect.times, kBroadPiece, 0, 0.5).z;
-  if (overall > kClearSlope && near.z > 0) return true;
-  return overall >= 0 && (std::max(near.backward, 0.0) < kLesserEnergy * near.forward ||
-                          is_one_way(odd, effect, search));
+  if (is_one_way(odd, effect, search, kHalfPower, kClear)) return true;
+  if (slope_around(odd, effect, search) < -kClear) return false;
+  return !mixed || slope_within(odd, effect.times, kBroadPiece, 0, 0.5) > kClear;
 }
 
 }  // namespace msgranger

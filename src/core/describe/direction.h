@@ -10,14 +10,14 @@
 
 namespace msgranger {
 
-// Whether the other direction holds little over an effect's times and frequencies, once `doubt`
-// standard errors have been taken off it.
-bool is_one_way(const View& odd, const Effect& effect, const Search& search, double doubt = 0);
+// Whether, over an effect's times and frequencies, the other direction's amplitude plus some of its
+// standard errors stays below a share of this direction's.
+bool is_one_way(const View& odd, const Effect& effect, const Search& search, double share,
+                double errors);
 
-// The phase slope over the effect's times decides, if it is clear. It takes a wider range than the
-// effect's frequencies, in which mixing's part averages out. Otherwise the direction is firm if the
-// pair is not `mixed` at lag zero. In a mixed pair the slope over all frequencies must agree, and
-// unless that one is clear, the other direction must hold little.
+// Mixing adds alike to both directions, so a direction is firm if the other clearly has under half
+// of its power. Otherwise the phase slope around the effect's frequencies must not be against it,
+// and in a pair that is `mixed` at lag zero the slope over all frequencies must be for it.
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed);
 
 }  // namespace msgranger

@@ -117,11 +117,11 @@ class RowMaker {
     const Span inside = overlap(lead.times, all);
     const View rest = odd.during(
         {{all.start, inside.start - all.start}, {end_of(inside), end_of(all) - end_of(inside)}});
-    constexpr Index kParts = 10;  // under one part in so many is too little to judge alone
-    constexpr double kDoubt =
-        1.5;  // standard errors, so that noise does not part one effect in two
+    constexpr Index kParts = 10;     // under one part in so many is too little to judge alone
+    constexpr double kLittle = 0.4;  // of the amplitude
+    constexpr double kDoubt = 1.5;   // standard errors, so that noise does not part an effect
     return is_one_way(kParts * (all.size - inside.size) < all.size ? odd : rest, prediction,
-                      plan_.search, kDoubt);
+                      plan_.search, kLittle, -kDoubt);
   }
 
   void add_lead(Index lead, const Effect& effect, const std::vector<Index>& predictions) {
