@@ -61,6 +61,14 @@ core_group_lead_test <- function(values, design, plan, runner) {
     .Call(`_msgranger_core_group_lead_test`, values, design, plan, runner)
 }
 
+core_subject_bearings <- function(paired, search, leads, runner) {
+    .Call(`_msgranger_core_subject_bearings`, paired, search, leads, runner)
+}
+
+core_firm_leads <- function(subjects, mixed) {
+    .Call(`_msgranger_core_firm_leads`, subjects, mixed)
+}
+
 core_screen_links <- function(problem, part, level, most, runner) {
     .Call(`_msgranger_core_screen_links`, problem, part, level, most, runner)
 }

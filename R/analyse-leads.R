@@ -47,9 +47,12 @@
 #'
 #' @section Groups:
 #' Give a list with a fit for each subject, as for [group_test()], to ask whether one channel leads
-#' in the population. Each subject may have another mixing. With `reference`, the test asks whether
-#' the lead differs between two conditions (`paired = TRUE`) or two groups. Mixing and noise make a
-#' lead smaller, so where there is a lead, a difference in those can be a difference in it too.
+#' in the population. Each subject may have another mixing. Mixing that is alike in all would bend
+#' their leads alike, so here too a lag whose direction does not hold is no lead.
+#'
+#' With `reference`, the test asks whether the lead differs between two conditions
+#' (`paired = TRUE`) or two groups. Mixing and noise make a lead smaller, so where there is a lead,
+#' a difference in those can be a difference in it too.
 #'
 #' @param fit The result of [fit_bss()], [fit_msbss()] or [msgranger()]; or a list with one for each
 #'   subject, or the result of [msgranger_study()].

@@ -4,6 +4,12 @@
 # predicts too little to be found from any usual number of trials.
 mixed_correlation <- 0.05
 
+#' @param observations Whole number: the samples in all trials.
+#' @noRd
+is_mixed <- function(correlation, observations) {
+  abs(correlation) > max(mixed_correlation, 3 / sqrt(observations))
+}
+
 # A cluster whose p-value is below about this is beyond doubt at any usual level.
 sure_p_value <- 0.002
 
@@ -74,9 +80,8 @@ cluster_seeds <- function(found, links, named, plan, observations) {
   seeds$reversed <- seeds$effect < 0
   seeds$sure <- seeds$merit > log(tail_share / sure_p_value)
   correlation <- plan[["correlation"]] %||% numeric(nrow(pairs))
-  mixed <- abs(correlation) > max(mixed_correlation, 3 / sqrt(observations))
   pair <- match_pairs_of(links, pairs)[seeds$beside]
-  seeds$mixed <- mixed[pair]
+  seeds$mixed <- is_mixed(correlation[pair], observations)
   # Each pair has two views, one for either order of its channels.
   in_order <- 2L * pair - (links$from[seeds$beside] == pairs$from[pair])
   seeds$unmixed <- seeds$mixed * in_order

@@ -65,19 +65,22 @@ subject_leads <- function(fits, mix, named, design, options, test) {
   varying <- first$channels[rowSums(responses$times) > 0]
   related <- group_related_p_values(fits, own_pairs, plan, varying)
   evidence <- place_leads(scored, links, plan, rep(1L, nrow(links)), responses, related)
-  table <- join_group_leads(judged_clusters(list(evidence)), first, pairs, plan, responses)
+  found <- join_group_leads(judged_clusters(list(evidence)), plan)
+  # The sign of a difference is no direction.
+  if (!test$difference) found <- found[firm_in_group(found, fits, own_pairs), ]
+  table <- group_lead_table(found, first, pairs, plan, responses)
   if (!test$difference) table <- point_forwards(table)
   test$resamples <- resample_count(evidence)
   new_leads(table_by_region(table, first), first, links, plan, test)
 }
 
-#' A row for each lead of a group, as `new_leads()` takes them
+#' The best cluster of each lead of a group, from the best on
 #'
-#' A group has no one signal to describe, so a lead has the times of its best cluster, and the
-#' frequencies of those that join it.
+#' A group has no one signal to describe, so a lead has the times of that cluster, and the
+#' frequencies of those that join it: `top`, `low` and `high`, as places on the grid.
 #' @param found The result of `judged_clusters()`.
 #' @noRd
-join_group_leads <- function(found, fit, pairs, plan, responses) {
+join_group_leads <- function(found, plan) {
   found <- found[found$p_value <= plan$most, ]
   found <- found[order(found$p_value, -found$merit), ]
   place <- replace(found$frequency, found$frequency == 0L, NA)
@@ -87,17 +90,46 @@ join_group_leads <- function(found, fit, pairs, plan, responses) {
   places <- vapply(joined, function(rows) {
     own <- stats::na.omit(place[rows])
     if (length(own) > 0L) c(own[1L], range(own)) else c(NA, 1, length(plan$hz))
-  }, numeric(3L))
-  found <- found[vapply(joined, min, 0L), ]
+  }, c(top = 0, low = 0, high = 0))
+  cbind(found[vapply(joined, min, 0L), ], t(places))
+}
+
+#' Whether each lead's direction holds over the subjects
+#'
+#' Mixing that is alike in all subjects bends their leads alike, so their agreement does not tell.
+#' @param found The result of `join_group_leads()`.
+#' @param pairs List with an entry for each fit.
+#' @noRd
+firm_in_group <- function(found, fits, pairs) {
+  if (nrow(found) == 0L) {
+    return(logical())
+  }
+  used <- unique(found$pair)
+  found$pair <- match(found$pair, used)
+  found$reversed <- found$effect < 0
+  found$top <- ifelse(is.na(found$top), found$high, found$top)
+  search <- frequency_search(fits[[1L]], whole = TRUE)
+  bearings <- Map(function(fit, pairs) {
+    with_runner("Judging directions", length(used), fit$control$threads, function(runner) {
+      core_subject_bearings(paired_problem(fit, pairs[used, ]), search, found, runner)
+    })
+  }, fits, pairs)
+  squares <- Reduce(`+`, lapply(bearings, function(own) own[, ncol(own)]^2))
+  observations <- nrow(fits[[1L]]$epochs$data) * mean(vapply(fits, trial_count, 0L))
+  core_firm_leads(bearings, is_mixed(sqrt(squares / length(fits)), observations))
+}
+
+#' A row for each lead of a group, as `new_leads()` takes them
+#' @param found The result of `join_group_leads()`.
+#' @noRd
+group_lead_table <- function(found, fit, pairs, plan, responses) {
   # The sign is easily wrong on a lead's flanks, so it accounts for all within half an octave.
-  kept <- join_clusters(found$pair, found$start, found$end, places[2L, ], places[3L, ] + 2, FALSE)
-  kept <- vapply(kept, min, 0L)
-  hz <- matrix(plan$hz[places[, kept]], 3L)
-  found <- found[kept, ]
+  kept <- join_clusters(found$pair, found$start, found$end, found$low, found$high + 2, FALSE)
+  found <- found[vapply(kept, min, 0L), ]
   cbind(link_names(fit$channels, pairs[found$pair, ]), list2DF(list(
-    start = plan$time[found$start], end = plan$time[found$end], peak_hz = hz[1L, ],
-    low_hz = hz[2L, ], high_hz = hz[3L, ], mass = found$mass, p_value = found$p_value,
-    effect = found$effect,
+    start = plan$time[found$start], end = plan$time[found$end], peak_hz = plan$hz[found$top],
+    low_hz = plan$hz[found$low], high_hz = plan$hz[found$high], mass = found$mass,
+    p_value = found$p_value, effect = found$effect,
     evoked = in_response(responses, pairs[found$pair, ], found$start, found$end)
   )))
 }

@@ -2,7 +2,7 @@
 # Usage: Rscript bench/lead.R, with MSGRANGER_DATA set.
 
 source(file.path("bench", "common.R"))
-for (designs in c("confounds", "ordinary", "rhythms", "leads")) {
+for (designs in c("confounds", "fits", "ordinary", "rhythms", "leads")) {
   source(file.path("tests", "testthat", paste0("helper-", designs, ".R")))
 }
 rats <- read_recordings()
@@ -129,21 +129,20 @@ equal_leads <- function(paired) {
   fits <- sample(linked, 20L)
   compared(fits[1:10], fits[11:20], paired)
 }
+only_right <- function(fits) identical(directions(significant(lead_test(fits))), c(TRUE, FALSE))
 groups <- list(
   `no lead` = function() compared(sample(sample(unlinked, 1L)[[1L]], 10L), NULL),
   `equal leads, paired` = function() equal_leads(TRUE),
   `equal leads, two groups` = function() equal_leads(FALSE),
-  `a lead` = function() {
-    found <- as.data.frame(lead_test(sample(linked, 10L)))
-    identical(directions(found[found$p_value <= 0.05, ]), c(TRUE, FALSE))
-  },
+  `a lead` = function() only_right(sample(linked, 10L)),
+  `a lead, mixed alike in all` = function() only_right(alike_subjects()),
   `a lead in one of two groups` = function() {
     compared(sample(linked, 10L), sample(unlinked$simulated, 10L))
   }
 )
 write_result(do.call(rbind, Map(function(design, run, runs) {
   data.frame(design, rate_row(run_cell(paste("lead group", design), runs, run)))
-}, names(groups), groups, c(200L, 100L, 100L, 50L, 50L))), "lead-groups")
+}, names(groups), groups, c(200L, 100L, 100L, 50L, 50L, 50L))), "lead-groups")
 
 sizes <- data.frame(samples = c(288L, 256L, 3000L), trials = c(28L, 100L, 1L))
 write_result(by_row(sizes, function(size) {

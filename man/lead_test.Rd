@@ -119,9 +119,12 @@ smooths over at least 6 cycles with four to nine trials, and over 18 cycles with
 \section{Groups}{
 
 Give a list with a fit for each subject, as for \code{\link[=group_test]{group_test()}}, to ask whether one channel leads
-in the population. Each subject may have another mixing. With \code{reference}, the test asks whether
-the lead differs between two conditions (\code{paired = TRUE}) or two groups. Mixing and noise make a
-lead smaller, so where there is a lead, a difference in those can be a difference in it too.
+in the population. Each subject may have another mixing. Mixing that is alike in all would bend
+their leads alike, so here too a lag whose direction does not hold is no lead.
+
+With \code{reference}, the test asks whether the lead differs between two conditions
+(\code{paired = TRUE}) or two groups. Mixing and noise make a lead smaller, so where there is a lead,
+a difference in those can be a difference in it too.
 }
 
 \examples{

@@ -195,6 +195,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// core_subject_bearings
+Rcpp::NumericMatrix core_subject_bearings(const Rcpp::List& paired, const Rcpp::List& search, const Rcpp::List& leads, const Rcpp::List& runner);
+RcppExport SEXP _msgranger_core_subject_bearings(SEXP pairedSEXP, SEXP searchSEXP, SEXP leadsSEXP, SEXP runnerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type paired(pairedSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type search(searchSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type leads(leadsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type runner(runnerSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_subject_bearings(paired, search, leads, runner));
+    return rcpp_result_gen;
+END_RCPP
+}
+// core_firm_leads
+std::vector<bool> core_firm_leads(const Rcpp::List& subjects, const std::vector<bool>& mixed);
+RcppExport SEXP _msgranger_core_firm_leads(SEXP subjectsSEXP, SEXP mixedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type subjects(subjectsSEXP);
+    Rcpp::traits::input_parameter< const std::vector<bool>& >::type mixed(mixedSEXP);
+    rcpp_result_gen = Rcpp::wrap(core_firm_leads(subjects, mixed));
+    return rcpp_result_gen;
+END_RCPP
+}
 // core_screen_links
 Rcpp::List core_screen_links(const Rcpp::List& problem, const Rcpp::List& part, double level, int most, const Rcpp::List& runner);
 RcppExport SEXP _msgranger_core_screen_links(SEXP problemSEXP, SEXP partSEXP, SEXP levelSEXP, SEXP mostSEXP, SEXP runnerSEXP) {
@@ -614,6 +638,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_msgranger_core_wald", (DL_FUNC) &_msgranger_core_wald, 3},
     {"_msgranger_core_subject_leads", (DL_FUNC) &_msgranger_core_subject_leads, 3},
     {"_msgranger_core_group_lead_test", (DL_FUNC) &_msgranger_core_group_lead_test, 4},
+    {"_msgranger_core_subject_bearings", (DL_FUNC) &_msgranger_core_subject_bearings, 4},
+    {"_msgranger_core_firm_leads", (DL_FUNC) &_msgranger_core_firm_leads, 2},
     {"_msgranger_core_screen_links", (DL_FUNC) &_msgranger_core_screen_links, 5},
     {"_msgranger_core_lag_products", (DL_FUNC) &_msgranger_core_lag_products, 5},
     {"_msgranger_core_sparsest_rotation", (DL_FUNC) &_msgranger_core_sparsest_rotation, 3},

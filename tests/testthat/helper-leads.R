@@ -44,3 +44,13 @@ quick_fit <- function(x, ...) fit_bss(x, 1, noise = "constant", mode = "pairwise
 quick_leads <- function(x, ..., n_permutations = 200) {
   lead_test(quick_fit(x), ..., n_permutations = n_permutations)
 }
+
+# Subjects whose channels are mixed alike, with sensor noise. The source of x reaches that of y
+# from sample 120 to 180. Over the whole trial, the mixing outweighs that link.
+alike_subjects <- function(n = 8, trials = 40) {
+  lapply(seq_len(n), function(i) {
+    x <- ar_noise(300, trials, c(1.4, -0.65))
+    y <- ar_noise(300, trials, c(0.5, -0.6)) + 0.2 * (1:300 %in% 120:180) * delayed(x, 3)
+    quick_fit(from_series(x = x + 0.4 * y + 0.3 * rnorm(x), y = y + 0.4 * x + 0.3 * rnorm(x)))
+  })
+}

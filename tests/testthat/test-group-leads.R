@@ -17,6 +17,21 @@ test_that("subjects with mixing alone give few leads", {
   expect_lte(sum(p_values <= 0.05), qbinom(0.99, 20, 0.05))
 })
 
+test_that("mixing that is alike in all subjects does not turn their lead round", {
+  skip_on_cran()
+  withr::local_seed(1)
+  # Without the check of direction, over a third of such groups get a lead of y.
+  leaders <- replicate(8, c("x", "y") %in% significant(lead_test(alike_subjects()))$from)
+  expect_true(all(leaders[1L, ]))
+  expect_lte(sum(leaders[2L, ]), 1L)
+})
+
+test_that("a group's opposite leads at two frequencies are both kept", {
+  withr::local_seed(1)
+  fits <- replicate(8, quick_fit(both_ways(n = 200, trials = 10)), simplify = FALSE)
+  expect_setequal(significant(lead_test(fits))$from, c("x", "y"))
+})
+
 test_that("a difference has the sign of `fit` minus `reference`", {
   withr::local_seed(1)
   for (paired in c(TRUE, FALSE)) {

@@ -86,29 +86,68 @@ double slope_within(const View& odd, Span times, Index wanted, double low, doubl
   return bins.size > 1 ? phase_slope(coherency_lags(odd, times, length, bins)) : 0;
 }
 
-double slope_around(const View& odd, const Effect& effect, const Search& search) {
-  const Index wanted = std::max<Index>(
-      std::lround(kPieceCycles / search.frequencies(effect.frequency)), kShortestPiece);
-  const Span& range = effect.peak.range;
-  return slope_within(odd, effect.times, wanted, search.frequencies(range.start) / kWider,
-                      search.frequencies(end_of(range) - 1) * kWider);
+Slopes phase_slopes(const View& odd, Span times, Span frequencies, Index clearest,
+                    const Search& search) {
+  const Index piece =
+      std::max<Index>(std::lround(kPieceCycles / search.frequencies(clearest)), kShortestPiece);
+  return {slope_within(odd, times, piece, search.frequencies(frequencies.start) / kWider,
+                       search.frequencies(end_of(frequencies) - 1) * kWider),
+          slope_within(odd, times, kBroadPiece, 0, 0.5)};
+}
+
+bool agree(const Slopes& slopes, bool mixed) {
+  return slopes.nearby >= -kClear && (!mixed || slopes.overall > kClear);
+}
+
+Ways both_ways(const View& odd, Span times, Span frequencies, const Search& search) {
+  const auto amplitude = [&](bool backward) {
+    return Response(one_way(odd, backward), times, search).amplitude(frequencies);
+  };
+  return {amplitude(false).value, amplitude(true)};
+}
+
+bool is_one_way(const Ways& ways, double share = kHalfPower, double errors = kClear) {
+  return ways.backward.value + errors * ways.backward.error < share * ways.forward;
 }
 
 }  // namespace
 
 bool is_one_way(const View& odd, const Effect& effect, const Search& search, double share,
                 double errors) {
-  const auto amplitude = [&](bool backward) {
-    return Response(one_way(odd, backward), effect.times, search).amplitude(effect.peak.range);
-  };
-  const Estimate back = amplitude(true);
-  return back.value + errors * back.error < share * amplitude(false).value;
+  return is_one_way(both_ways(odd, effect.times, effect.peak.range, search), share, errors);
 }
 
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed) {
-  if (is_one_way(odd, effect, search, kHalfPower, kClear)) return true;
-  if (slope_around(odd, effect, search) < -kClear) return false;
-  return !mixed || slope_within(odd, effect.times, kBroadPiece, 0, 0.5) > kClear;
+  return is_one_way(odd, effect, search, kHalfPower, kClear) ||
+         agree(phase_slopes(odd, effect.times, effect.peak.range, effect.frequency, search), mixed);
+}
+
+Bearing bearing(const View& odd, Span times, Span frequencies, Index clearest,
+                const Search& search) {
+  Bearing own{{}, phase_slopes(odd, times, frequencies, clearest, search)};
+  const Index size = std::max<Index>(times.size / 3, 1);
+  for (Index i = 0; i < 3; ++i) {
+    const Span third{times.start + i * (times.size - size) / 2, size};
+    own.thirds[i] = both_ways(odd, third, frequencies, search);
+  }
+  return own;
+}
+
+bool is_firm(const std::vector<Bearing>& subjects, bool mixed) {
+  const double root = std::sqrt(static_cast<double>(subjects.size()));
+  Bearing all{};
+  for (const Bearing& own : subjects) {
+    all.slopes.nearby += own.slopes.nearby / root;
+    all.slopes.overall += own.slopes.overall / root;
+    for (std::size_t i = 0; i < all.thirds.size(); ++i) {
+      Ways& sum = all.thirds[i];
+      sum.forward += own.thirds[i].forward;
+      sum.backward.value += own.thirds[i].backward.value;
+      sum.backward.error = std::hypot(sum.backward.error, own.thirds[i].backward.error);
+    }
+  }
+  const auto holds = [](const Ways& ways) { return is_one_way(ways); };
+  return std::all_of(all.thirds.begin(), all.thirds.end(), holds) || agree(all.slopes, mixed);
 }
 
 }  // namespace msgranger

@@ -6,6 +6,9 @@
 #ifndef MSGRANGER_CORE_DESCRIBE_DIRECTION_H_
 #define MSGRANGER_CORE_DESCRIBE_DIRECTION_H_
 
+#include <array>
+#include <vector>
+
 #include "core/describe/effects.h"
 
 namespace msgranger {
@@ -19,6 +22,30 @@ bool is_one_way(const View& odd, const Effect& effect, const Search& search, dou
 // of its power. Otherwise the phase slope around the effect's frequencies must not be against it,
 // and in a pair that is `mixed` at lag zero the slope over all frequencies must be for it.
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed);
+
+// The amplitudes of the two directions.
+struct Ways {
+  double forward;
+  Estimate backward;
+};
+
+// The phase slope index as a z score, around a lead's frequencies and over all.
+struct Slopes {
+  double nearby, overall;
+};
+
+// What one subject says of the direction of a group's lead. That has the times of a cluster, which
+// can be much longer than the link, so the two directions are compared in each third of them.
+struct Bearing {
+  std::array<Ways, 3> thirds;
+  Slopes slopes;
+};
+
+// `clearest` is the one of the frequencies that shows the lead best.
+Bearing bearing(const View& odd, Span times, Span frequencies, Index clearest,
+                const Search& search);
+
+bool is_firm(const std::vector<Bearing>& subjects, bool mixed);
 
 }  // namespace msgranger
 
