@@ -29,9 +29,11 @@ power_facts <- function(x, most = Inf) {
   needed <- check_power(x)$needed
   shown <- lapply(needed, function(n) ifelse(is.na(n), paste("over", big_number(most_units)), n))
   interval <- sprintf(" (80%% interval %s to %s)", shown$n_low, shown$n_high)
+  # The search stops at the fewest units, so there it shows only that no more are needed.
+  bound <- (needed$n_high <= fewest_units[[x$unit]]) %in% TRUE
   said <- paste0(
     "a power of ", 100 * wanted_power, "% needs ",
-    ifelse(is.na(needed$n), "", ifelse(needed$n > fewest_units[[x$unit]], "about ", "at most ")),
+    ifelse(is.na(needed$n), "", ifelse(bound, "at most ", "about ")),
     shown$n, " ", x$unit, "s", ifelse(shown$n_low == shown$n_high, "", interval), "."
   )
   c(
