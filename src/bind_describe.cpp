@@ -117,7 +117,7 @@ Rcpp::List core_describe(const Rcpp::List& linked, const Rcpp::List& paired, con
     });
     const core::Views odd = lazy_views([&](core::Index ordered) {
       core::WhitePair pair = pairs->whiten(ordered / 2);
-      if (ordered % 2 == 1) pair.x.swap(pair.y);
+      if (ordered % 2 == 1) pair.turn();
       return core::odd_view(pair);
     });
     Task& task = all[i];

@@ -81,7 +81,7 @@ Rcpp::NumericMatrix core_subject_bearings(const Rcpp::List& paired, const Rcpp::
   core::as_runner(runner).run(pairs.size(), [&](std::size_t own, const core::Poll& poll) {
     core::WhitePair white = pairs.whiten(own);
     for (const bool turned : {false, true}) {
-      if (turned) white.x.swap(white.y);
+      if (turned) white.turn();
       const core::View odd = core::odd_view(white);
       for (core::Index i = 0; i < table.rows(); ++i) {
         if (static_cast<std::size_t>(pair[i]) != own || reversed[i] != turned) continue;

@@ -12,7 +12,9 @@ namespace {
 
 constexpr double kTiny = 1e-300;  // keeps 0 / 0 at zero
 
-constexpr double kClear = 2;          // standard errors, as in the test of Nolte et al. (2008)
+// In standard errors: a slope that is for a lead, as in the test of Nolte et al. (2008); one that
+// is against it; and the margin of the other direction's amplitude.
+constexpr double kFor = 2, kAgainst = -1, kMargin = 1.5;
 constexpr double kHalfPower = 0.707;  // as an amplitude
 constexpr double kWider = 2.5;        // on either side; more would take in a lead the other way
 // A piece has this many cycles and samples. The phase slope weighs a lag by its length up to a
@@ -22,7 +24,8 @@ constexpr Index kShortestPiece = 64;
 constexpr Index kBroadPiece = 100;  // for all frequencies at once
 
 // Lags x folds: what each fold of the data adds to the Fourier transform of the coherency in the
-// `used` bins. Lags at which x leads come first, and those at which y leads last.
+// `used` bins. It is that of the channels, since unmixing them can bend it too. Lags at which x
+// leads come first, and those at which y leads last.
 Matrix coherency_lags(const View& odd, Span times, Index length, Span used) {
   const Index pieces = 2 * times.size / length - 1;  // which overlap by about half
   const Index folds = std::min(odd.trials * pieces, std::max<Index>(odd.trials, 20));
@@ -38,13 +41,18 @@ Matrix coherency_lags(const View& odd, Span times, Index length, Span used) {
   for (Index i = 0; i < odd.trials * pieces; ++i) {
     const Index start =
         times.start + i % pieces * (times.size - length) / std::max<Index>(pieces - 1, 1);
-    const auto transform = [&](const Vector& values, Eigen::ArrayXcd& spectrum) {
-      const auto row = Matrix::Map(values.data(), odd.rows, odd.times()).row(i / pieces);
-      const Array piece = row.segment(start, length).transpose().array() * window;
-      fft.fwd(spectrum.data(), piece.data(), length);
+    const auto piece = [&](const Vector& values) -> Array {
+      return Matrix::Map(values.data(), odd.rows, odd.times())
+          .row(i / pieces)
+          .segment(start, length);
     };
-    transform(odd.source, x);
-    transform(odd.target, y);
+    const auto transform = [&](Index channel, Eigen::ArrayXcd& spectrum) {
+      const Array values = window * (odd.mixing(channel, 0) * piece(odd.source) +
+                                     odd.mixing(channel, 1) * piece(odd.target));
+      fft.fwd(spectrum.data(), values.data(), length);
+    };
+    transform(0, x);
+    transform(1, y);
     cross.col(i * folds / (odd.trials * pieces)) += x.conjugate() * y;
     x_power += x.abs2();
     y_power += y.abs2();
@@ -95,8 +103,8 @@ Slopes phase_slopes(const View& odd, Span times, Span frequencies, Index cleares
           slope_within(odd, times, kBroadPiece, 0, 0.5)};
 }
 
-bool agree(const Slopes& slopes, bool mixed) {
-  return slopes.nearby >= -kClear && (!mixed || slopes.overall > kClear);
+bool is_firm(const Slopes& slopes, bool one_way, bool mixed) {
+  return slopes.nearby >= kAgainst && (!mixed || one_way || slopes.overall > kFor);
 }
 
 Ways both_ways(const View& odd, Span times, Span frequencies, const Search& search) {
@@ -106,7 +114,7 @@ Ways both_ways(const View& odd, Span times, Span frequencies, const Search& sear
   return {amplitude(false).value, amplitude(true)};
 }
 
-bool is_one_way(const Ways& ways, double share = kHalfPower, double errors = kClear) {
+bool is_one_way(const Ways& ways, double share = kHalfPower, double errors = kMargin) {
   return ways.backward.value + errors * ways.backward.error < share * ways.forward;
 }
 
@@ -118,8 +126,9 @@ bool is_one_way(const View& odd, const Effect& effect, const Search& search, dou
 }
 
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed) {
-  return is_one_way(odd, effect, search, kHalfPower, kClear) ||
-         agree(phase_slopes(odd, effect.times, effect.peak.range, effect.frequency, search), mixed);
+  const Span& range = effect.peak.range;
+  return is_firm(phase_slopes(odd, effect.times, range, effect.frequency, search),
+                 is_one_way(both_ways(odd, effect.times, range, search)), mixed);
 }
 
 Bearing bearing(const View& odd, Span times, Span frequencies, Index clearest,
@@ -147,7 +156,7 @@ bool is_firm(const std::vector<Bearing>& subjects, bool mixed) {
     }
   }
   const auto holds = [](const Ways& ways) { return is_one_way(ways); };
-  return std::all_of(all.thirds.begin(), all.thirds.end(), holds) || agree(all.slopes, mixed);
+  return is_firm(all.slopes, std::all_of(all.thirds.begin(), all.thirds.end(), holds), mixed);
 }
 
 }  // namespace msgranger

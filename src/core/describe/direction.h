@@ -18,9 +18,9 @@ namespace msgranger {
 bool is_one_way(const View& odd, const Effect& effect, const Search& search, double share,
                 double errors);
 
-// Mixing adds alike to both directions, so a direction is firm if the other clearly has under half
-// of its power. Otherwise the phase slope around the effect's frequencies must not be against it,
-// and in a pair that is `mixed` at lag zero the slope over all frequencies must be for it.
+// The phase slope around the effect's frequencies must not be against it. A pair that is `mixed` at
+// lag zero needs more: the slope over all frequencies is for it, or the other direction, to which
+// mixing adds as much, clearly has under half of its power.
 bool is_firm(const View& odd, const Effect& effect, const Search& search, bool mixed);
 
 // The amplitudes of the two directions.

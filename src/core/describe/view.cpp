@@ -69,7 +69,10 @@ View odd_view(const WhitePair& pair) {
           stacked(pair.x, pair.y),
           stacked(pair.present, pair.present),
           units,
-          !pair.units.empty()};
+          !pair.units.empty(),
+          {},
+          0,
+          pair.mixing};
 }
 
 View one_way(const View& odd, bool backward) {

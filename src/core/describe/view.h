@@ -23,6 +23,7 @@ struct View {
   bool overlap;            // whether trials share samples
   Vector steady{};         // of a prediction: the target for its strength, as in Innovations
   double fitted = 0;       // and the share of its degrees of freedom that the nuisance took
+  Eigen::Matrix2d mixing = Eigen::Matrix2d::Identity();  // of an odd part: as in its WhitePair
 
   Index times() const { return target.size() / rows; }
   // The same, with the target missing at all other times.

@@ -180,6 +180,9 @@ void undo_rotation(WhitePair& pair) {
   const Vector x = pair.x;
   pair.x = std::cos(angle) * x + std::sin(angle) * pair.y;
   pair.y = std::cos(angle) * pair.y - std::sin(angle) * x;
+  pair.mixing *=
+      (Eigen::Matrix2d() << std::cos(angle), -std::sin(angle), std::sin(angle), std::cos(angle))
+          .finished();
 }
 
 }  // namespace
@@ -218,7 +221,13 @@ WhitePair whiten_pair(const Signals& signals, int x, int y, const std::vector<in
   const Matrix errors = product(filter_channels(values, depth, filters, trials), unmix.transpose());
   const double leak = -unmix(0, 1) / unmix(1, 1);
   const double correlation = 2 * leak / (1 + leak * leak);
-  WhitePair pair{trials, errors.col(0), errors.col(1), present, units, correlation};
+  WhitePair pair{trials,
+                 errors.col(0),
+                 errors.col(1),
+                 present,
+                 units,
+                 correlation,
+                 (Eigen::Matrix2d() << 1, leak, leak, 1).finished()};
   level_noise(pair, sets);
   for (Index bin = 3; kSlowTerms * bin < pair.times(); bin *= 3) remove_slow_past(pair, bin);
   undo_rotation(pair);

@@ -18,6 +18,13 @@ struct WhitePair {
   Vector present;          // one, or zero where missing
   std::vector<int> units;  // as in a Link
   double correlation;      // of the channels' innovations, before they were unmixed
+  Eigen::Matrix2d mixing;  // from x and y back to the channels, each up to a factor
+
+  // Exchanges x and y.
+  void turn() {
+    x.swap(y);
+    mixing.reverseInPlace();
+  }
 
   // Leaves the first samples out, as a model with that many lags must.
   void skip(Index samples) {
