@@ -54,3 +54,34 @@ test_that("a stimulus artefact that reaches one channel later is no lead", {
   found <- findings(analyse_rhythms(from_series(x = series$x, y = series$y), order = 2))
   expect_true(all(found$verdict == "predicts"))
 })
+
+# The phase slope index over its jackknife error, with the channels' power taken as known.
+recorded_slope <- function(x, size = 100) {
+  at <- outer(1:size, seq(0, nrow(x$data) - size, size / 2), `+`)
+  spectra <- lapply(1:2, function(channel) {
+    values <- x$data[, channel, ] - rowMeans(x$data[, channel, ])
+    mvfft(sin(pi * (1:size - 0.5) / size)^2 * matrix(values[at, ], size))[0:(size / 2) + 1, ]
+  })
+  power <- rowSums(Mod(spectra[[1]])^2) * rowSums(Mod(spectra[[2]])^2)
+  others <- outer(rep(seq_len(dim(x)[3]), each = ncol(at)), seq_len(dim(x)[3]), `!=`)
+  coherency <- (spectra[[1]] * Conj(spectra[[2]])) %*% others / sqrt(power)
+  slopes <- Im(colSums(Conj(coherency[-nrow(coherency), ]) * coherency[-1, ]))
+  mean(slopes) / sqrt(sum((slopes - mean(slopes))^2))
+}
+
+test_that("the phase slope that judges a lead is that of the channels as they were recorded", {
+  withr::local_seed(1)
+  for (run in 1:3) {
+    x <- both_ways(mixed = TRUE, n = 400)
+    fit <- quick_fit(x)
+    leads <- data.frame(
+      pair = 1L, start = 1L, end = 400L, top = 5L, low = 4L, high = 6L, reversed = c(FALSE, TRUE)
+    )
+    paired <- paired_problem(fit, data.frame(from = 1L, to = 2L))
+    search <- frequency_search(fit, whole = TRUE)
+    overall <- core_subject_bearings(paired, search, leads, plain_runner)[, 11L]
+    expect_equal(overall[2L], -overall[1L], tolerance = 1e-6)
+    # The whitening changes what leaks between frequencies. Unmixed, the slope would be twice this.
+    expect_equal(overall[1L], recorded_slope(x), tolerance = 0.25)
+  }
+})
