@@ -91,6 +91,16 @@ test_that("a long recording shows each episode of its coupling, with its times a
   }
 })
 
+test_that("weak episodes under one lasting cluster are not joined across their pauses", {
+  # In this recording, the response of the whole minute fits best with no pause at all.
+  withr::local_seed(7010)
+  edges <- matrix(episode_edges(60, 4, 15), 2L)
+  found <- findings(suppressMessages(msgranger(long_pair(60, edges))))
+  inside <- outer(found$start, edges[2L, ], `<`) & outer(found$end, edges[1L, ], `>`)
+  expect_identical(rowSums(inside), rep(1, 4L))
+  expect_identical(colSums(inside), rep(1, 4L))
+})
+
 test_that("a lasting link is one finding, and two rhythms keep their own episodes", {
   withr::local_seed(6)
   analyse <- function(x) {

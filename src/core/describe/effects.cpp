@@ -61,7 +61,12 @@ class EffectFinder {
     }
     extend(*effect, view, seed, totals, evidence);
     effect->seed = number;
-    for (const Span times : {effect->times, clearest_part(*effect)}) {
+    // The clearest small part of an effect may be one episode of it.
+    constexpr Index kParts = 8;
+    const Span all = hull(effect->times, seed.times);
+    const Span part =
+        clearest_interval(totals, all, briefest(seed.frequency), all.size / kParts).first;
+    for (const Span times : {effect->times, part}) {
       if (!search_.steady && times.size > 0 && add_episodes(*effect, times, view)) return;
     }
     seed.times = core;
@@ -96,15 +101,6 @@ class EffectFinder {
     before->times = hull(before->times, effect.times);
   }
 
-  // The best cluster that is only a small part of an effect, and so may be one episode of it.
-  Span clearest_part(const Effect& effect) const {
-    const auto part = std::find_if(seeds_.begin(), seeds_.end(), [&](const Seed& other) {
-      return other.view == seeds_[effect.seed].view && 4 * other.times.size < effect.times.size &&
-             effect.holds(other);
-    });
-    return part == seeds_.end() ? Span{0, 0} : part->times;
-  }
-
   // An effect may come and go. Its response is then estimated from all its episodes, which share
   // their frequencies, and each takes the best cluster that it is in. False if there is only one.
   bool add_episodes(Effect effect, Span first, const View& view) {
@@ -116,10 +112,11 @@ class EffectFinder {
       place(effect, shared);
       const Gains gains(view, shared.kernel(on_its_flanks(shared, effect.peak)), whole);
       // A response that was averaged over pauses is too weak, and one from a chosen stretch too
-      // strong.
+      // strong. Both are noisy, so only one fitted without the pauses may rule them out.
       Episodes best;
       for (const double size : {0.7, 1.0, 1.5, 2.5, 4.0, 8.0}) {
         Episodes found = best_episodes(gains.at(size));
+        if (round == 0 && found.spans.size() < 2) continue;
         if (found.gain > best.gain) best = std::move(found);
       }
       spans = best.spans;

@@ -59,7 +59,8 @@ Index times_inside(const Array& gains, const Array& edges, double prior, double 
 
 Index briefest(double frequency) { return std::max<Index>(std::lround(1 / frequency), 4); }
 
-std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least) {
+std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least,
+                                          Index most) {
   constexpr Index kEdges = 200;
   const Index step = 1 + within.size / kEdges;
   std::pair<Span, double> best{{within.start, 0}, 0};
@@ -73,7 +74,8 @@ std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Ind
       sum += added;
       const double squares = sum.head<2>().squaredNorm();
       const Span span{start, t + size - start};
-      if (span.size >= std::min(least, within.size) && squares > best.second * sum(2)) {
+      const bool fits = span.size >= std::min(least, within.size) && span.size <= most;
+      if (fits && squares > best.second * sum(2)) {
         best = {span, squares / sum(2)};
       }
       start += step;

@@ -3,6 +3,7 @@
 #ifndef MSGRANGER_CORE_DESCRIBE_INTERVALS_H_
 #define MSGRANGER_CORE_DESCRIBE_INTERVALS_H_
 
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -15,8 +16,9 @@ Index briefest(double frequency);
 
 // The interval, within a span, whose summed scores have the largest chi-squared statistic, and that
 // statistic. `totals` is 3 x n: at each time two scores and their variance. The edges are rough,
-// and at least `least` times apart if the span allows.
-std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least);
+// at least `least` times apart if the span allows, and at most `most`. It is empty if none fits.
+std::pair<Span, double> clearest_interval(const Matrix& totals, Span within, Index least,
+                                          Index most = std::numeric_limits<Index>::max());
 
 struct Episodes {
   std::vector<Span> spans;
