@@ -33,7 +33,7 @@ write_result(by_row(data.frame(data = names(nulls)), function(row) {
 
 # Four episodes of 4 s in a minute, in which x reaches y.
 edges <- matrix(episode_edges(60, 4, 15), 2L)
-runs <- run_cell("long episodes", 10L, function() {
+runs <- run_cell("long episodes", 50L, function() {
   found <- analyse(long_pair(60, edges))
   forward <- found[found$from == "x", ]
   inside <- outer(forward$start, edges[2L, ], `<`) & outer(forward$end, edges[1L, ], `>`)
